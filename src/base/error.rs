@@ -1,0 +1,195 @@
+//! Errors and warnings, with the place in a file that they are about.
+
+use std::fmt;
+use std::ops::Range;
+
+use annotate_snippets::{Level, Renderer, Snippet};
+
+/// The result of anything that reads input or can reach a limit.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// Why there is no answer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// The input or the request is wrong.
+    Input,
+    /// The input is valid for another tool, but mufix cannot decide it exactly.
+    Unsupported,
+    /// One of the [`Limits`](crate::Limits) was reached.
+    Limit,
+    /// A file could not be read or written.
+    Io(std::io::ErrorKind),
+}
+
+/// A position in a file.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Place {
+    /// The file's name, as it was given.
+    pub file: String,
+    /// The line, from 1.
+    pub line: usize,
+    /// The column in characters, from 1.
+    pub column: usize,
+    excerpt: String,
+    marked: Range<usize>,
+}
+
+impl Place {
+    /// The bytes `marked` of `text`, which is line number `line` of `file`.
+    pub(crate) fn new(file: &str, line: usize, text: &str, marked: Range<usize>) -> Self {
+        const MARGIN: usize = 60;
+        let start = text.floor_char_boundary(marked.start);
+        let end = text.floor_char_boundary(marked.end.clamp(start, start + MARGIN));
+        let from = text.floor_char_boundary(start.saturating_sub(MARGIN));
+        let to = text.floor_char_boundary(end + MARGIN);
+        let visible = |part: &str| part.replace(char::is_control, " ");
+        let before = format!("{}{}", if from > 0 { "…" } else { "" }, visible(&text[from..start]));
+        let inside = if start == end { " ".to_owned() } else { visible(&text[start..end]) };
+        let after = visible(&text[end..to]) + if to < text.len() { "…" } else { "" };
+        Self {
+            file: file.to_owned(),
+            line,
+            column: text[..start].chars().count() + 1,
+            marked: before.len()..before.len() + inside.len(),
+            excerpt: before + &inside + &after,
+        }
+    }
+}
+
+/// What an error or a warning says. `Display` gives one line; [`Diagnostic::report`] gives all.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Diagnostic {
+    /// What is wrong.
+    pub message: String,
+    /// Where, if it is in a file.
+    pub place: Option<Place>,
+    /// What to do about it.
+    pub help: Option<String>,
+}
+
+impl Diagnostic {
+    pub(crate) fn new(message: impl Into<String>) -> Self {
+        Self { message: message.into(), place: None, help: None }
+    }
+
+    pub(crate) fn at(self, place: Place) -> Self {
+        Self { place: Some(place), ..self }
+    }
+
+    pub(crate) fn with_help(self, help: impl Into<String>) -> Self {
+        Self { help: Some(help.into()), ..self }
+    }
+
+    /// The message as a warning, with the source line and the help, coloured by ANSI escapes.
+    pub fn report(&self) -> String {
+        self.render(Level::Warning)
+    }
+
+    fn render(&self, level: Level) -> String {
+        let title = self.to_string();
+        let mut message = level.title(&title);
+        if let Some(place) = &self.place {
+            let snippet = Snippet::source(&place.excerpt).line_start(place.line);
+            message = message.snippet(snippet.annotation(level.span(place.marked.clone())));
+        }
+        if let Some(help) = &self.help {
+            message = message.footer(Level::Help.title(help));
+        }
+        // An excerpt is cut already; the renderer need not cut it again.
+        Renderer::styled().term_width(1000).render(message).to_string()
+    }
+}
+
+impl fmt::Display for Diagnostic {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some(Place { file, line, column, .. }) = &self.place {
+            write!(out, "{file}:{line}:{column}: ")?;
+        }
+        out.write_str(&self.message)
+    }
+}
+
+/// A refusal to answer.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Error {
+    kind: ErrorKind,
+    diagnostic: Box<Diagnostic>,
+}
+
+impl Error {
+    fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
+        Self { kind, diagnostic: Box::new(Diagnostic::new(message)) }
+    }
+
+    /// An error of kind [`ErrorKind::Input`].
+    pub fn input(message: impl Into<String>) -> Self {
+        Self::new(ErrorKind::Input, message)
+    }
+
+    /// An error of kind [`ErrorKind::Io`] about the file called `file`.
+    pub fn io(file: impl fmt::Display, cause: &std::io::Error) -> Self {
+        Self::new(ErrorKind::Io(cause.kind()), format!("{file}: {cause}"))
+    }
+
+    pub(crate) fn unsupported(construct: impl fmt::Display) -> Self {
+        Self::new(ErrorKind::Unsupported, format!("unsupported: {construct}"))
+    }
+
+    /// A limit that `flag` raises.
+    pub(crate) fn limit(message: impl Into<String>, flag: &str) -> Self {
+        Self::new(ErrorKind::Limit, message).with_help(format!("{flag} raises this limit"))
+    }
+
+    /// A limit that no flag raises.
+    pub(crate) fn fixed_limit(message: impl Into<String>) -> Self {
+        Self::new(ErrorKind::Limit, message).with_help("this limit is fixed")
+    }
+
+    pub(crate) fn at(mut self, place: Place) -> Self {
+        self.diagnostic.place = Some(place);
+        self
+    }
+
+    pub(crate) fn with_help(mut self, help: impl Into<String>) -> Self {
+        self.diagnostic.help = Some(help.into());
+        self
+    }
+
+    /// Adds "did you mean" with the nearest of `candidates`, if there is any.
+    pub(crate) fn suggesting<'a>(
+        self,
+        name: &str,
+        candidates: impl IntoIterator<Item = &'a str>,
+    ) -> Self {
+        match super::nearest(name, candidates) {
+            Some(near) => self.with_help(format!("did you mean `{}`?", super::clipped(near, 80))),
+            None => self,
+        }
+    }
+
+    /// Why there is no answer.
+    pub fn kind(&self) -> ErrorKind {
+        self.kind
+    }
+
+    /// The message, its place and its help.
+    pub fn diagnostic(&self) -> &Diagnostic {
+        &self.diagnostic
+    }
+
+    /// The message with the source line and the help, coloured by ANSI escapes.
+    pub fn report(&self) -> String {
+        self.diagnostic.render(Level::Error)
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.diagnostic.fmt(out)
+    }
+}
+
+impl std::error::Error for Error {}

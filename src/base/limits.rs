@@ -1,0 +1,61 @@
+//! The limits past which mufix refuses rather than exhausts the machine.
+
+use super::Error;
+
+/// Rows are indexed by `u32`, and two models are compared side by side.
+pub(crate) const MAX_TRANSITIONS: usize = 2_000_000_000;
+pub(crate) const MAX_LABEL_BYTES: usize = 1 << 20;
+/// Of an input that is held in memory whole, which is any but an .aut file.
+pub(crate) const MAX_TEXT_BYTES: u64 = 1 << 30;
+pub(crate) const MAX_NESTING: usize = 1_000_000;
+
+/// How much work a question may take before it ends in an [`ErrorKind::Limit`](crate::ErrorKind).
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Limits {
+    /// States that mufix generates, or that a header claims beyond what its transitions can mention.
+    pub max_states: usize,
+    /// Operators in a formula that mufix generates.
+    pub max_size: u64,
+    /// Variables that instantiating a property with data may create.
+    pub max_variables: usize,
+    /// Pairs of a state and a subformula, or of two states, that are stored one by one.
+    pub max_positions: usize,
+    /// Bytes of one input, after decompression.
+    pub max_bytes: u64,
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self {
+            max_states: 10_000_000,
+            max_size: 20_000_000,
+            max_variables: 1_000_000,
+            max_positions: 100_000_000,
+            max_bytes: 16 << 30,
+        }
+    }
+}
+
+impl Limits {
+    pub(crate) fn too_many_states(&self) -> Error {
+        let message = format!("the process has more than {} states", self.max_states);
+        Error::limit(message, "--max-states")
+    }
+
+    pub(crate) fn too_many_positions(&self) -> Error {
+        let message = format!("no answer within {} positions", self.max_positions);
+        Error::limit(message, "--max-positions")
+    }
+
+    pub(crate) fn too_large_a_formula(&self) -> Error {
+        let message = format!("the formula would have more than {} operators", self.max_size);
+        Error::limit(message, "--max-size")
+    }
+}
+
+impl Error {
+    pub(crate) fn too_deep() -> Self {
+        Self::fixed_limit(format!("the nesting is more than {MAX_NESTING} levels deep"))
+    }
+}

@@ -1,0 +1,46 @@
+//! What every other folder builds on: errors, limits, typed indices and plain graph algorithms.
+
+mod components;
+mod context;
+mod error;
+mod index;
+mod limits;
+
+pub(crate) use components::{Components, Digraph};
+pub(crate) use context::Context;
+pub use context::Progress;
+pub use error::{Diagnostic, Error, ErrorKind, Place, Result};
+pub(crate) use index::{Arena, Id, Interner, id_type};
+pub use limits::Limits;
+pub(crate) use limits::{MAX_LABEL_BYTES, MAX_NESTING, MAX_TEXT_BYTES, MAX_TRANSITIONS};
+
+/// Runs one level of a recursion whose depth the input decides, growing the stack when it is low.
+#[inline]
+pub(crate) fn deep<T>(level: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(128 << 10, 8 << 20, level)
+}
+
+/// The candidate that `name` is most likely a misspelling of.
+pub(crate) fn nearest<'a>(
+    name: &str,
+    candidates: impl IntoIterator<Item = &'a str>,
+) -> Option<&'a str> {
+    // Edit distance is quadratic, and the start of a name is enough to tell.
+    let start = |text: &str| text.chars().take(64).collect::<String>().to_lowercase();
+    let wanted = start(name);
+    let distance = |candidate: &&str| strsim::osa_distance(&wanted, &start(candidate));
+    candidates.into_iter().min_by_key(distance)
+}
+
+/// `text` cut to `width` characters, with an ellipsis where something is missing.
+pub(crate) fn clipped(text: &str, width: usize) -> String {
+    match text.char_indices().nth(width) {
+        Some((end, _)) => format!("{}…", &text[..end]),
+        None => text.to_owned(),
+    }
+}
+
+/// A count with its noun: `1 step`, `2 steps`.
+pub(crate) fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}

@@ -1,0 +1,10 @@
+//! From bytes to syntax trees: decoding, spans, lexers and syntax errors.
+
+mod input;
+mod parsing;
+pub(crate) mod property;
+mod source;
+
+pub(crate) use input::{Input, decode, extension};
+pub(crate) use parsing::{Spanned, generated_parser, syntax_error, tokens};
+pub(crate) use source::{Source, Span};

@@ -1,0 +1,253 @@
+//! Syntax trees of properties. Nodes live in arenas, so that dropping a deep tree does not recurse.
+
+use crate::base::{Arena, Interner, id_type};
+use crate::syntax::{Source, Span};
+
+id_type!(FormulaId);
+id_type!(PatternId);
+id_type!(ExprId);
+id_type!(SortId);
+id_type!(NameId);
+
+/// Whether one case is enough (`||`, a diamond, `exists`) or all are needed (`&&`, a box, `forall`).
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Mode {
+    Any,
+    All,
+}
+
+impl Mode {
+    pub(crate) fn dual(self) -> Self {
+        match self {
+            Self::Any => Self::All,
+            Self::All => Self::Any,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Sign {
+    Least,
+    Greatest,
+}
+
+impl Sign {
+    pub(crate) fn dual(self) -> Self {
+        match self {
+            Self::Least => Self::Greatest,
+            Self::Greatest => Self::Least,
+        }
+    }
+
+    pub(crate) fn keyword(self) -> &'static str {
+        match self {
+            Self::Least => "mu",
+            Self::Greatest => "nu",
+        }
+    }
+}
+
+/// In order of binding, loosest first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Connective {
+    Implies,
+    Or,
+    And,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Comparison {
+    Less,
+    AtMost,
+    Equal,
+    Unequal,
+    AtLeast,
+    Greater,
+}
+
+impl Comparison {
+    pub(crate) fn symbol(self) -> &'static str {
+        match self {
+            Self::Less => "<",
+            Self::AtMost => "<=",
+            Self::Equal => "==",
+            Self::Unequal => "!=",
+            Self::AtLeast => ">=",
+            Self::Greater => ">",
+        }
+    }
+}
+
+/// The relation on states that a step follows.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Direction {
+    Forward,
+    Backward,
+    /// An agent's indistinguishability; the names are agents' and not actions'.
+    Agent,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Strength {
+    Strong,
+    Weak,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Name {
+    pub(crate) id: NameId,
+    pub(crate) span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Node<T> {
+    pub(crate) kind: T,
+    pub(crate) span: Span,
+}
+
+/// A name with its arguments, if any.
+#[derive(Clone, Debug)]
+pub(crate) struct Call {
+    pub(crate) name: Name,
+    pub(crate) arguments: Vec<ExprId>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Declaration {
+    pub(crate) name: Name,
+    pub(crate) sort: SortId,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Formula {
+    Constant(bool),
+    /// A variable or a proposition.
+    Call(Call),
+    /// A proposition that the model need not have.
+    Quoted(NameId),
+    Val(ExprId),
+    /// `clock < bound` or `clock - minus < bound`.
+    Clock {
+        clock: Name,
+        minus: Option<Name>,
+        comparison: Comparison,
+        bound: i64,
+    },
+    Binary(Connective, FormulaId, FormulaId),
+    Prefixed(Prefix, FormulaId),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Prefix {
+    Not,
+    Modal(Mode, Strength, PatternId),
+    Reset(Name),
+    Fixpoint { sign: Sign, name: Name, parameters: Vec<(Declaration, ExprId)> },
+    Quantifier(Mode, Vec<Declaration>),
+}
+
+/// What stands inside a modality: an action formula, or a regular formula over those.
+#[derive(Clone, Debug)]
+pub(crate) enum Pattern {
+    Constant(bool),
+    /// The parts of a multi-action.
+    Action(Vec<Call>),
+    Quoted(NameId),
+    Val(ExprId),
+    Binary(Connective, PatternId, PatternId),
+    Not(PatternId),
+    Quantifier(Mode, Vec<Declaration>, PatternId),
+    Directed(Direction, PatternId),
+    Sequence(PatternId, PatternId),
+    Choice(PatternId, PatternId),
+    Star(PatternId),
+    Plus(PatternId),
+}
+
+/// A data expression.
+#[derive(Clone, Debug)]
+pub(crate) enum Expr {
+    Bool(bool),
+    /// The digits are at the node's span.
+    Number,
+    Name(NameId),
+    /// Only `props` takes one.
+    Quoted(NameId),
+    Apply(ExprId, Vec<ExprId>),
+    Not(ExprId),
+    Negate(ExprId),
+    Size(ExprId),
+    Logical(Connective, ExprId, ExprId),
+    Compare(Comparison, ExprId, ExprId),
+    Binary(Operator, ExprId, ExprId),
+    Quantifier(Mode, Vec<Declaration>, ExprId),
+    Lambda(Vec<Declaration>, ExprId),
+    List(Vec<ExprId>),
+    Set(Vec<ExprId>),
+    Bag(Vec<(ExprId, ExprId)>),
+    Comprehension(Declaration, ExprId),
+    /// `function[argument -> value]`.
+    Update(ExprId, ExprId, ExprId),
+    Where(ExprId, Vec<(Name, ExprId)>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Operator {
+    In,
+    Cons,
+    Snoc,
+    Concat,
+    Add,
+    Subtract,
+    Divide,
+    Div,
+    Mod,
+    Multiply,
+    Element,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Sort {
+    Named(NameId),
+    /// `List(D)`, `Set(D)` and the like.
+    Container(NameId, SortId),
+    Function(Vec<SortId>, SortId),
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Nodes {
+    pub(crate) names: Interner<NameId, String>,
+    pub(crate) formulas: Arena<FormulaId, Node<Formula>>,
+    pub(crate) patterns: Arena<PatternId, Node<Pattern>>,
+    pub(crate) exprs: Arena<ExprId, Node<Expr>>,
+    pub(crate) sorts: Arena<SortId, Node<Sort>>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Equation {
+    pub(crate) sign: Option<Sign>,
+    pub(crate) name: Name,
+    pub(crate) body: FormulaId,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Query {
+    /// One of the equations' variables.
+    Variable(Name),
+    Formula(FormulaId),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Body {
+    pub(crate) clocks: Vec<Name>,
+    pub(crate) equations: Vec<Equation>,
+    pub(crate) query: Query,
+}
+
+/// A parsed property.
+#[derive(Clone, Debug)]
+pub(crate) struct Ast {
+    pub(crate) source: Source,
+    pub(crate) nodes: Nodes,
+    pub(crate) body: Body,
+}

@@ -1,0 +1,122 @@
+//! Turns a flat run of operators and operands into a tree, settling how far each binder reaches.
+//!
+//! The grammar cannot: a binder that is an operator's bare operand stops at a looser operator,
+//! as in mCRL2, unless its name is used beyond that operator, as in the textbooks.
+
+use super::ast::Connective;
+use crate::base::{Error, MAX_NESTING, Result, deep};
+use crate::syntax::Span;
+
+/// An operator before an operand.
+pub(crate) enum Lead<P> {
+    Tight(P, Span),
+    /// A binder, with its index among the open scopes.
+    Binder(P, Span, usize),
+}
+
+/// An operand with the operators before it, and the connective that follows it.
+pub(crate) struct Link<P, N> {
+    pub(crate) leads: Vec<Lead<P>>,
+    pub(crate) operand: N,
+    pub(crate) next: Option<(Connective, Span)>,
+}
+
+/// Builds the nodes of one kind of tree from prefixes `P` and nodes `N`.
+pub(crate) trait Assemble<P, N> {
+    fn prefixed(&mut self, prefix: P, span: Span, body: N) -> N;
+    fn joined(&mut self, connective: Connective, left: N, right: N) -> N;
+}
+
+/// How tightly the surrounding operator binds.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Grip {
+    Infix(Connective),
+    Prefix,
+}
+
+const LOOSEST: Grip = Grip::Infix(Connective::Implies);
+
+/// Precedence climbing over one chain.
+pub(super) struct Resolver<'a, P, N, A> {
+    assembler: &'a mut A,
+    /// For each open scope, the offset at which its names are last used.
+    last_use: &'a [u32],
+    /// Reversed, so that the next is at the end; so are the leads of each.
+    links: Vec<Link<P, N>>,
+    next: Option<(Connective, Span)>,
+    depth: usize,
+    /// Binders that were cut short where a textbook would not, each with the operator that did it.
+    pub(super) cut_short: Vec<(Span, Span)>,
+}
+
+impl<'a, P, N, A: Assemble<P, N>> Resolver<'a, P, N, A> {
+    pub(super) fn new(
+        assembler: &'a mut A,
+        last_use: &'a [u32],
+        mut links: Vec<Link<P, N>>,
+    ) -> Self {
+        links.reverse();
+        links.iter_mut().for_each(|link| link.leads.reverse());
+        Self { assembler, last_use, links, next: None, depth: 0, cut_short: Vec::new() }
+    }
+
+    pub(super) fn resolve(&mut self) -> Result<N> {
+        let first = self.operand(LOOSEST, 0)?;
+        self.extend(first, LOOSEST)
+    }
+
+    /// Takes the connectives after `left` that bind at least as tightly as `grip`.
+    fn extend(&mut self, mut left: N, grip: Grip) -> Result<N> {
+        while let Some((connective, _)) = self.next.filter(|next| Grip::Infix(next.0) >= grip) {
+            let inner = Grip::Infix(connective);
+            let right = self.nested(|this| {
+                let first = this.operand(inner, 0)?;
+                this.extend(first, inner)
+            })?;
+            left = self.assembler.joined(connective, left, right);
+        }
+        Ok(left)
+    }
+
+    /// `outer_use` is the last use of the binders directly around this operand.
+    fn operand(&mut self, grip: Grip, outer_use: u32) -> Result<N> {
+        let (prefix, span, body) = match self.links.last_mut().and_then(|link| link.leads.pop()) {
+            None => {
+                let link = self.links.pop().ok_or_else(|| Error::input("an operand is missing"))?;
+                self.next = link.next;
+                return Ok(link.operand);
+            }
+            Some(Lead::Tight(prefix, span)) => {
+                (prefix, span, self.nested(|this| this.operand(Grip::Prefix, 0))?)
+            }
+            Some(Lead::Binder(prefix, span, scope)) => {
+                let last_use = outer_use.max(self.last_use[scope]);
+                (prefix, span, self.nested(|this| this.binder_body(grip, last_use, span))?)
+            }
+        };
+        Ok(self.assembler.prefixed(prefix, span, body))
+    }
+
+    fn binder_body(&mut self, grip: Grip, last_use: u32, binder: Span) -> Result<N> {
+        let first = self.operand(grip, last_use)?;
+        let body = self.extend(first, grip)?;
+        match self.next {
+            Some((_, looser)) if last_use > looser.start => self.extend(body, LOOSEST),
+            Some((_, looser)) => {
+                self.cut_short.push((binder, looser));
+                Ok(body)
+            }
+            None => Ok(body),
+        }
+    }
+
+    fn nested(&mut self, level: impl FnOnce(&mut Self) -> Result<N>) -> Result<N> {
+        self.depth += 1;
+        if self.depth > MAX_NESTING {
+            return Err(Error::too_deep());
+        }
+        let node = deep(|| level(self));
+        self.depth -= 1;
+        node
+    }
+}

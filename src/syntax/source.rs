@@ -1,0 +1,65 @@
+//! Decoded text, and spans of it.
+
+use std::ops::Range;
+
+use crate::base::{Error, Place};
+
+/// A range of bytes in a [`Source`].
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) struct Span {
+    pub(crate) start: u32,
+    pub(crate) end: u32,
+}
+
+impl Span {
+    pub(crate) fn new(start: usize, end: usize) -> Self {
+        Self { start: start as u32, end: end as u32 }
+    }
+
+    pub(crate) fn to(self, last: Span) -> Self {
+        Self { start: self.start, end: last.end }
+    }
+
+    fn range(self) -> Range<usize> {
+        self.start as usize..self.end as usize
+    }
+}
+
+/// A whole input as UTF-8, with every line ending in `\n`.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Source {
+    pub(crate) name: String,
+    pub(crate) text: String,
+}
+
+impl Source {
+    pub(crate) fn new(name: impl Into<String>, text: impl Into<String>) -> Self {
+        let mut text = text.into();
+        if text.contains('\r') {
+            text = text.replace("\r\n", "\n").replace('\r', "\n");
+        }
+        Self { name: name.into(), text }
+    }
+
+    pub(crate) fn slice(&self, span: Span) -> &str {
+        &self.text[span.range()]
+    }
+
+    pub(crate) fn place(&self, span: Span) -> Place {
+        let Range { start, end } = span.range();
+        let bytes = self.text.as_bytes();
+        let start = start.min(bytes.len());
+        let from = memchr::memrchr(b'\n', &bytes[..start]).map_or(0, |at| at + 1);
+        let to = memchr::memchr(b'\n', &bytes[start..]).map_or(bytes.len(), |at| start + at);
+        let line = memchr::memchr_iter(b'\n', &bytes[..from]).count() + 1;
+        Place::new(&self.name, line, &self.text[from..to], start - from..end.max(start) - from)
+    }
+
+    pub(crate) fn error(&self, span: Span, message: impl Into<String>) -> Error {
+        Error::input(message).at(self.place(span))
+    }
+
+    pub(crate) fn unsupported(&self, span: Span, construct: impl std::fmt::Display) -> Error {
+        Error::unsupported(construct).at(self.place(span))
+    }
+}

@@ -1,0 +1,9 @@
+//! The Aldebaran format, `.aut`.
+
+mod line;
+mod read;
+mod scanner;
+mod write;
+
+pub(crate) use read::read;
+pub(crate) use write::write;

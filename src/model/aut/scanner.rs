@@ -1,0 +1,159 @@
+//! One thread's scanner of .aut lines. It reads the usual spellings a word at a time, and leaves
+//! every other line, and every error, to `line`.
+
+use super::line::{self, Fault};
+use crate::base::{Interner, MAX_LABEL_BYTES};
+use crate::model::{Edge, LabelId, StateId};
+
+/// Zero bytes after a chunk, so that a word can be read at any offset within it.
+pub(super) const PADDING: usize = 32;
+const ONES: u64 = 0x0101_0101_0101_0101;
+const CACHE_BITS: u32 = 10;
+
+pub(super) struct Scanner {
+    states: u64,
+    /// Labels as they are spelt, under ids of this scanner's own.
+    pub(super) spellings: Interner<LabelId, Box<[u8]>>,
+    /// Recent labels of at most seven bytes, by those bytes with the closing quote.
+    short_labels: Box<[(u64, LabelId); 1 << CACHE_BITS]>,
+    pub(super) sources: Vec<StateId>,
+    pub(super) edges: Vec<Edge>,
+    /// Whole lines in the last chunk, or before its fault.
+    pub(super) lines: usize,
+}
+
+#[inline(always)]
+fn word(text: &[u8], at: usize) -> Option<u64> {
+    Some(u64::from_le_bytes(*text.get(at..)?.first_chunk()?))
+}
+
+/// A number of at most nine digits, and the offset after it.
+#[inline(always)]
+fn number(text: &[u8], at: usize) -> Option<(u32, usize)> {
+    let digits = word(text, at)? ^ (ONES * u64::from(b'0'));
+    let others = (digits | digits.wrapping_add(ONES * 0x76)) & (ONES * 0x80);
+    let length = others.trailing_zeros() / 8;
+    if length == 0 {
+        return None;
+    }
+    // Adds neighbouring digits in pairs, then in fours, then in eights.
+    let value = (digits << (64 - 8 * length)).wrapping_mul(10 << 8 | 1) >> 8;
+    let value = (value & 0x00ff_00ff_00ff_00ff).wrapping_mul(100 << 16 | 1) >> 16;
+    let value = ((value & 0x0000_ffff_0000_ffff).wrapping_mul(10_000 << 32 | 1) >> 32) as u32;
+    let end = at + length as usize;
+    if length == 8 && text.get(end)?.is_ascii_digit() {
+        return Some((value * 10 + u32::from(text[end] - b'0'), end + 1));
+    }
+    Some((value, end))
+}
+
+/// The offset after a comma at `at` and the blank that CADP writes after it.
+#[inline(always)]
+fn comma(text: &[u8], at: usize) -> Option<usize> {
+    match text.get(at..)?.first_chunk()? {
+        b", " => Some(at + 2),
+        [b',', _] => Some(at + 1),
+        _ => None,
+    }
+}
+
+impl Scanner {
+    pub(super) fn new(states: u64) -> Self {
+        let short_labels = Box::new([(0, LabelId(0)); 1 << CACHE_BITS]);
+        let (spellings, sources, edges) = Default::default();
+        Self { states, spellings, short_labels, sources, edges, lines: 0 }
+    }
+
+    /// Scans whole lines followed by [`PADDING`].
+    pub(super) fn scan(&mut self, text: &[u8]) -> Result<(), Box<Fault>> {
+        self.sources.clear();
+        self.edges.clear();
+        self.lines = 0;
+        let (mut at, end) = (0, text.len() - PADDING);
+        while at < end {
+            at = match self.usual_line(text, at) {
+                Some(next) => next,
+                None => at + self.any_line(&text[at..end])?,
+            };
+            self.lines += 1;
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn usual_line(&mut self, text: &[u8], at: usize) -> Option<usize> {
+        if *text.get(at)? != b'(' {
+            return None;
+        }
+        let (source, at) = number(text, at + 1)?;
+        let (label, at) = self.label(text, comma(text, at)?)?;
+        let (target, at) = number(text, comma(text, at)?)?;
+        let next = match text.get(at..)?.first_chunk()? {
+            [b')', b'\n', _] => at + 2,
+            b")\r\n" => at + 3,
+            _ => return None,
+        };
+        if u64::from(source.max(target)) >= self.states {
+            return None;
+        }
+        self.push(source, label, target);
+        Some(next)
+    }
+
+    /// A label that has been seen before, and the offset after it. If only a target follows, its
+    /// closing quote was the line's last; and no known label holds a line break.
+    #[inline(always)]
+    fn label(&mut self, text: &[u8], at: usize) -> Option<(LabelId, usize)> {
+        if *text.get(at)? != b'"' {
+            return self.bare_label(text, at);
+        }
+        let bytes = word(text, at + 1)?;
+        let others = bytes ^ (ONES * u64::from(b'"'));
+        let quotes = others.wrapping_sub(ONES) & !others & (ONES * 0x80);
+        if quotes == 0 {
+            let rest = &text[at + 1..];
+            let length = memchr::memchr(b'"', &rest[..rest.len().min(MAX_LABEL_BYTES)])?;
+            return Some((self.spellings.find(&rest[..length])?, at + length + 2));
+        }
+        let length = (quotes.trailing_zeros() / 8) as usize;
+        let key = bytes & (quotes ^ (quotes - 1));
+        let slot = (key.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (64 - CACHE_BITS)) as usize;
+        if self.short_labels[slot].0 != key {
+            self.short_labels[slot] = (key, self.spellings.find(&text[at + 1..][..length])?);
+        }
+        Some((self.short_labels[slot].1, at + length + 2))
+    }
+
+    fn bare_label(&self, text: &[u8], at: usize) -> Option<(LabelId, usize)> {
+        let rest = &text[at..];
+        let length = rest.iter().position(|&byte| !byte.is_ascii_alphanumeric() && byte != b'_')?;
+        Some((self.spellings.find(&rest[..length]).filter(|_| length > 0)?, at + length))
+    }
+
+    /// Returns the length of the first line of `text`, with its ending.
+    fn any_line(&mut self, text: &[u8]) -> Result<usize, Box<Fault>> {
+        let (line, length) = first_line(text);
+        if !line::is_blank(line) {
+            let (source, spelling, target) = line::transition(line, self.states)?;
+            let known = self.spellings.find(spelling);
+            let label = known.unwrap_or_else(|| self.spellings.intern(spelling.into()));
+            self.push(source, label, target);
+        }
+        Ok(length)
+    }
+
+    #[inline(always)]
+    fn push(&mut self, source: u32, label: LabelId, target: u32) {
+        self.sources.push(StateId(source));
+        self.edges.push(Edge { label, target: StateId(target) });
+    }
+}
+
+/// The first line of `text`, and its length with its ending.
+pub(super) fn first_line(text: &[u8]) -> (&[u8], usize) {
+    match memchr::memchr2(b'\n', b'\r', text) {
+        Some(end) if text[end..].starts_with(b"\r\n") => (&text[..end], end + 2),
+        Some(end) => (&text[..end], end + 1),
+        None => (text, text.len()),
+    }
+}

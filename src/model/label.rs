@@ -1,0 +1,182 @@
+//! Labels: when two spellings are one label, and what hiding does to them.
+
+use std::borrow::Cow;
+
+use hashbrown::HashSet;
+
+use crate::base::{Id, Interner, id_type};
+
+id_type!(LabelId);
+
+pub(crate) const TAU: &str = "tau";
+
+impl LabelId {
+    pub(crate) const TAU: Self = Self(0);
+}
+
+fn is_word(character: char) -> bool {
+    character.is_alphanumeric() || matches!(character, '_' | '\'')
+}
+
+/// The parts of an mCRL2 multi-action such as `b | a(1, 2)`, or `None` if `text` is not one.
+pub(crate) fn parts(text: &str) -> Option<Vec<&str>> {
+    let (mut parts, mut start, mut depth) = (Vec::new(), 0, 0usize);
+    for (at, character) in text.char_indices().chain([(text.len(), '|')]) {
+        match character {
+            '(' | '[' | '{' => depth += 1,
+            ')' | ']' | '}' => depth = depth.checked_sub(1)?,
+            '"' => return None,
+            '|' if depth == 0 => {
+                parts.push(text[start..at].trim());
+                start = at + 1;
+            }
+            _ => {}
+        }
+    }
+    let is_action = |part: &&str| {
+        let arguments = part.trim_start_matches(is_word).trim_start();
+        part.starts_with(|first: char| first.is_alphabetic() || first == '_')
+            && (arguments.is_empty() || arguments.starts_with('(') && arguments.ends_with(')'))
+    };
+    (depth == 0 && parts.iter().all(is_action)).then_some(parts)
+}
+
+/// Only a blank between two words means something.
+fn without_blanks(part: &str) -> String {
+    let mut text = String::with_capacity(part.len());
+    for piece in part.split_whitespace() {
+        if text.ends_with(is_word) && piece.starts_with(is_word) {
+            text.push(' ');
+        }
+        text.push_str(piece);
+    }
+    text
+}
+
+/// The one spelling that all spellings of a label share.
+pub(crate) fn canonical(text: &str) -> Cow<'_, str> {
+    let may_differ = text.contains(|character: char| character == '|' || character.is_whitespace());
+    let Some(parts) = may_differ.then(|| parts(text)).flatten() else {
+        return Cow::Borrowed(text);
+    };
+    let mut parts: Vec<_> =
+        parts.into_iter().filter(|&part| part != TAU).map(without_blanks).collect();
+    parts.sort_unstable();
+    if parts.is_empty() { Cow::Borrowed(TAU) } else { Cow::Owned(parts.join("|")) }
+}
+
+/// An action's name: `get` of `get(1)`, `G` of CADP's `G !1`, and `a` of CCS's `'a`.
+fn action_name(part: &str) -> &str {
+    let part = part.strip_prefix('\'').unwrap_or(part);
+    part.split(['(', ' ']).next().unwrap_or(part)
+}
+
+/// The actions that become `tau` as a model is loaded.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Hiding {
+    names: HashSet<String>,
+}
+
+impl Hiding {
+    pub(crate) fn add(&mut self, name: &str) {
+        self.names.insert(name.trim().to_owned());
+    }
+
+    fn hides(&self, part: &str) -> bool {
+        self.names.contains(part) || self.names.contains(action_name(part))
+    }
+
+    pub(crate) fn apply<'a>(&self, text: &'a str) -> Cow<'a, str> {
+        if self.names.is_empty() {
+            return Cow::Borrowed(text);
+        }
+        let parts = parts(text).unwrap_or_else(|| vec![text]);
+        let visible: Vec<&str> = parts.iter().copied().filter(|part| !self.hides(part)).collect();
+        match visible.len() {
+            0 => Cow::Borrowed(TAU),
+            count if count == parts.len() => Cow::Borrowed(text),
+            _ => Cow::Owned(visible.join("|")),
+        }
+    }
+}
+
+/// A model's labels: `tau`, then the others by canonical name.
+///
+/// Any two models therefore order their common labels alike, whatever order their files have.
+#[derive(Clone, Debug)]
+pub(crate) struct Labels {
+    names: Interner<LabelId, String>,
+    spellings: Vec<String>,
+}
+
+impl Labels {
+    pub(crate) fn len(&self) -> usize {
+        self.spellings.len()
+    }
+
+    /// The canonical name.
+    pub(crate) fn name(&self, label: LabelId) -> &str {
+        &self.names[label]
+    }
+
+    /// As it was first read.
+    pub(crate) fn spelling(&self, label: LabelId) -> &str {
+        &self.spellings[label.index()]
+    }
+
+    pub(crate) fn find(&self, canonical_name: &str) -> Option<LabelId> {
+        self.names.find(canonical_name)
+    }
+
+    pub(crate) fn ids(&self) -> impl Iterator<Item = LabelId> + use<> {
+        (0..self.len()).map(LabelId::new)
+    }
+
+    pub(crate) fn names(&self) -> impl Iterator<Item = &str> {
+        self.names.iter().map(|(_, name)| name.as_str())
+    }
+}
+
+/// Collects labels under provisional ids.
+pub(crate) struct LabelsBuilder<'a> {
+    labels: Labels,
+    hiding: Cow<'a, Hiding>,
+}
+
+impl Default for LabelsBuilder<'_> {
+    fn default() -> Self {
+        let mut names = Interner::default();
+        names.intern_str(TAU);
+        let labels = Labels { names, spellings: vec![TAU.to_owned()] };
+        Self { labels, hiding: Cow::Owned(Hiding::default()) }
+    }
+}
+
+impl<'a> LabelsBuilder<'a> {
+    pub(crate) fn new(hiding: &'a Hiding) -> Self {
+        Self { hiding: Cow::Borrowed(hiding), ..Self::default() }
+    }
+
+    pub(crate) fn add(&mut self, spelling: &str) -> LabelId {
+        let spelling = self.hiding.apply(spelling);
+        let label = self.labels.names.intern_str(&canonical(&spelling));
+        if label.index() == self.labels.len() {
+            self.labels.spellings.push(spelling.into_owned());
+        }
+        label
+    }
+
+    /// The labels, and the final id of each provisional one.
+    pub(crate) fn finish(self) -> (Labels, Vec<LabelId>) {
+        let Labels { names, mut spellings } = self.labels;
+        let mut order: Vec<LabelId> = (0..spellings.len()).map(LabelId::new).collect();
+        order[1..].sort_unstable_by_key(|&label| &names[label]);
+        let mut labels = Labels { names: Interner::default(), spellings: Vec::new() };
+        let mut final_ids = vec![LabelId::TAU; order.len()];
+        for label in order {
+            final_ids[label.index()] = labels.names.intern_str(&names[label]);
+            labels.spellings.push(std::mem::take(&mut spellings[label.index()]));
+        }
+        (labels, final_ids)
+    }
+}

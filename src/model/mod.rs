@@ -1,0 +1,14 @@
+//! Labelled transition systems, and the file formats that describe them.
+
+mod annotations;
+pub(crate) mod aut;
+pub(crate) mod label;
+mod lts;
+mod rows;
+mod space;
+
+pub(crate) use annotations::{Agent, Annotations, DIVERGE, Divergence, Marking};
+pub(crate) use label::{Hiding, LabelId, Labels, LabelsBuilder};
+pub(crate) use lts::{Lts, StateNames};
+pub(crate) use rows::{Edge, Rows, StateId};
+pub(crate) use space::{Generator, Space};

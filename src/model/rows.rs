@@ -1,0 +1,172 @@
+//! Labelled graphs in compressed sparse rows.
+
+use rayon::prelude::*;
+
+use super::LabelId;
+use crate::base::{Id, id_type};
+
+id_type!(StateId);
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Edge {
+    pub(crate) label: LabelId,
+    pub(crate) target: StateId,
+}
+
+impl Edge {
+    /// Orders as the edge does, in one comparison.
+    #[inline]
+    pub(crate) fn key(&self) -> u64 {
+        u64::from(self.label.0) << 32 | u64::from(self.target.0)
+    }
+
+    /// The edges with `label` in a sorted row.
+    pub(crate) fn labelled(row: &[Edge], label: LabelId) -> &[Edge] {
+        let row = &row[row.partition_point(|edge| edge.label < label)..];
+        &row[..row.partition_point(|edge| edge.label == label)]
+    }
+}
+
+/// Each state's edges. Unless a constructor says otherwise, a row is sorted and has no repeats.
+#[derive(Clone, Debug)]
+pub(crate) struct Rows {
+    offsets: Vec<u32>,
+    edges: Vec<Edge>,
+}
+
+impl Default for Rows {
+    fn default() -> Self {
+        Self { offsets: vec![0], edges: Vec::new() }
+    }
+}
+
+/// Below this many edges, handing work to another thread costs more than it saves.
+const PIECE_EDGES: usize = 1 << 15;
+
+impl Rows {
+    /// From rows in any order within themselves, where `relabel` gives each label's final id.
+    pub(crate) fn from_unsorted(
+        offsets: Vec<u32>,
+        edges: Vec<Edge>,
+        relabel: impl Fn(LabelId) -> LabelId + Sync,
+    ) -> Self {
+        let mut rows = Self { offsets, edges };
+        let sort = |(offsets, edges): (&[u32], &mut [Edge])| {
+            edges.iter_mut().for_each(|edge| edge.label = relabel(edge.label));
+            let mut repeats = false;
+            for bounds in offsets.windows(2) {
+                let row = &mut edges
+                    [(bounds[0] - offsets[0]) as usize..(bounds[1] - offsets[0]) as usize];
+                if !row.is_sorted_by(|a, b| a.key() < b.key()) {
+                    row.sort_unstable_by_key(Edge::key);
+                    repeats |= row.windows(2).any(|pair| pair[0] == pair[1]);
+                }
+            }
+            repeats
+        };
+        let mut pieces = rows.pieces();
+        let repeats = match pieces.len() {
+            0 | 1 => pieces.pop().is_some_and(sort),
+            _ => pieces.into_par_iter().map(sort).reduce(|| false, |a, b| a | b),
+        };
+        if repeats {
+            rows.drop_repeats();
+        }
+        rows
+    }
+
+    /// From transitions in any order; `transitions` is called twice.
+    pub(crate) fn from_transitions<I: Iterator<Item = (StateId, Edge)>>(
+        states: usize,
+        transitions: impl Fn() -> I,
+        relabel: impl Fn(LabelId) -> LabelId + Sync,
+    ) -> Self {
+        let Self { offsets, edges } = Self::grouped(states, transitions);
+        Self::from_unsorted(offsets, edges, relabel)
+    }
+
+    /// Counting sort by source. The rows are not sorted.
+    fn grouped<I: Iterator<Item = (StateId, Edge)>>(
+        states: usize,
+        transitions: impl Fn() -> I,
+    ) -> Self {
+        let mut offsets = vec![0u32; states + 2];
+        transitions().for_each(|(source, _)| offsets[source.index() + 2] += 1);
+        for state in 2..offsets.len() {
+            offsets[state] += offsets[state - 1];
+        }
+        let mut edges = vec![Edge::default(); offsets[states + 1] as usize];
+        transitions().for_each(|(source, edge)| {
+            let next = &mut offsets[source.index() + 1];
+            edges[*next as usize] = edge;
+            *next += 1;
+        });
+        offsets.pop();
+        Self { offsets, edges }
+    }
+
+    /// Every edge turned round. The rows are not sorted.
+    pub(crate) fn reversed(&self) -> Self {
+        let turn = |(source, edge): (StateId, Edge)| (edge.target, Edge { target: source, ..edge });
+        Self::grouped(self.state_count(), || self.transitions().map(turn))
+    }
+
+    /// Adds the next state's row, sorting `row` and leaving it empty.
+    pub(crate) fn push_row(&mut self, row: &mut Vec<Edge>) {
+        row.sort_unstable_by_key(Edge::key);
+        row.dedup();
+        self.edges.append(row);
+        self.offsets.push(self.edges.len() as u32);
+    }
+
+    /// Runs of whole rows, each with its offsets.
+    fn pieces(&mut self) -> Vec<(&[u32], &mut [Edge])> {
+        let (mut offsets, mut edges) = (&self.offsets[..], &mut self.edges[..]);
+        let mut pieces = Vec::new();
+        while offsets.len() > 1 {
+            let within =
+                offsets.partition_point(|&end| ((end - offsets[0]) as usize) < PIECE_EDGES);
+            let rows = within.min(offsets.len() - 1);
+            let (piece, rest) = edges.split_at_mut((offsets[rows] - offsets[0]) as usize);
+            pieces.push((&offsets[..=rows], piece));
+            (offsets, edges) = (&offsets[rows..], rest);
+        }
+        pieces
+    }
+
+    fn drop_repeats(&mut self) {
+        let (mut kept, mut start) = (0, 0);
+        for end in &mut self.offsets[1..] {
+            for at in start..*end as usize {
+                if at == start || self.edges[at] != self.edges[kept - 1] {
+                    self.edges[kept] = self.edges[at];
+                    kept += 1;
+                }
+            }
+            start = *end as usize;
+            *end = kept as u32;
+        }
+        self.edges.truncate(kept);
+    }
+
+    pub(crate) fn state_count(&self) -> usize {
+        self.offsets.len() - 1
+    }
+
+    pub(crate) fn edge_count(&self) -> usize {
+        self.edges.len()
+    }
+
+    pub(crate) fn states(&self) -> impl DoubleEndedIterator<Item = StateId> + use<> {
+        (0..self.state_count()).map(StateId::new)
+    }
+
+    #[inline]
+    pub(crate) fn row(&self, state: StateId) -> &[Edge] {
+        &self.edges[self.offsets[state.index()] as usize..self.offsets[state.index() + 1] as usize]
+    }
+
+    pub(crate) fn transitions(&self) -> impl Iterator<Item = (StateId, Edge)> {
+        self.states().flat_map(|source| self.row(source).iter().map(move |&edge| (source, edge)))
+    }
+}

@@ -1,0 +1,222 @@
+//! Lowers a syntax tree to a system: names are resolved, negations pushed to the atoms, and
+//! binders made equations. Nothing is simplified, so the system prints as it was written.
+
+use hashbrown::{HashMap, HashSet};
+
+use super::{Atom, ClockConstraint, Mode, Origin, Polarity, Presence, Sign, Symbol, System};
+use super::{Term, TermId, VarId};
+use crate::base::{Context, Error, MAX_NESTING, Result, deep};
+use crate::model::{DIVERGE, Labels};
+use crate::syntax::Span;
+use crate::syntax::property::ast::{Ast, Call, Connective, Expr, Formula, FormulaId};
+use crate::syntax::property::ast::{Name, NameId, Prefix, Query};
+
+/// The names that a model gives a property to use.
+pub(crate) struct Vocabulary<'a> {
+    pub(crate) labels: &'a Labels,
+    pub(crate) propositions: Vec<&'a str>,
+    pub(crate) agents: Vec<&'a str>,
+}
+
+/// Without a `vocabulary`, any free name is taken for a proposition.
+pub(crate) fn lower(
+    ast: &Ast,
+    vocabulary: Option<&Vocabulary>,
+    context: &Context,
+) -> Result<System> {
+    let (system, scope, missing) = Default::default();
+    let mut lowering = Lowering { ast, vocabulary, context, system, scope, missing, depth: 0 };
+    lowering.system.root = lowering.property()?;
+    Ok(lowering.system)
+}
+
+pub(super) struct Lowering<'a> {
+    pub(super) ast: &'a Ast,
+    pub(super) vocabulary: Option<&'a Vocabulary<'a>>,
+    pub(super) context: &'a Context,
+    pub(super) system: System,
+    /// Each name's binders, innermost last, with the polarity at which they stand.
+    scope: HashMap<NameId, Vec<(VarId, Polarity)>>,
+    /// Actions and agents that have been warned of.
+    pub(super) missing: HashSet<Symbol>,
+    depth: usize,
+}
+
+impl<'a> Lowering<'a> {
+    pub(super) fn text(&self, name: Name) -> &'a str {
+        &self.ast.nodes.names[name.id]
+    }
+
+    pub(super) fn nested<T>(&mut self, level: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        self.depth += 1;
+        if self.depth > MAX_NESTING {
+            return Err(Error::too_deep());
+        }
+        let outcome = deep(|| level(self));
+        self.depth -= 1;
+        outcome
+    }
+
+    fn property(&mut self) -> Result<TermId> {
+        let body = &self.ast.body;
+        for &clock in &body.clocks {
+            let symbol = self.system.terms.symbol(self.text(clock));
+            if !self.system.clocks.contains(&symbol) {
+                self.system.clocks.push(symbol);
+            }
+        }
+        let mut variables = Vec::new();
+        for equation in &body.equations {
+            let name = self.text(equation.name);
+            let origin =
+                if equation.sign.is_some() { Origin::Equation } else { Origin::Definition };
+            let variable =
+                self.system.declare(name, equation.sign.unwrap_or(Sign::Greatest), origin);
+            if self.scope.insert(equation.name.id, vec![(variable, Polarity::Positive)]).is_some() {
+                return Err(self
+                    .ast
+                    .source
+                    .error(equation.name.span, format!("`{name}` is defined twice")));
+            }
+            variables.push(variable);
+        }
+        for (equation, variable) in body.equations.iter().zip(variables) {
+            self.system.variables[variable].body =
+                self.formula(equation.body, Polarity::Positive)?;
+        }
+        match body.query {
+            Query::Formula(formula) => self.formula(formula, Polarity::Positive),
+            Query::Variable(name) => match self.binder_of(name) {
+                Some((variable, _)) => Ok(self.system.variables[variable].term),
+                None => Err(self.unknown(name, "is not one of the equations' variables")),
+            },
+        }
+    }
+
+    fn binder_of(&self, name: Name) -> Option<(VarId, Polarity)> {
+        self.scope.get(&name.id)?.last().copied()
+    }
+
+    fn formula(&mut self, id: FormulaId, polarity: Polarity) -> Result<TermId> {
+        let node = &self.ast.nodes.formulas[id];
+        self.nested(|this| match &node.kind {
+            Formula::Constant(value) => Ok(TermId::constant(polarity.value(*value))),
+            Formula::Call(call) => this.call(call, polarity),
+            Formula::Quoted(name) => {
+                let name = this.system.terms.symbol(&this.ast.nodes.names[*name]);
+                Ok(this.system.terms.literal(Atom::Proposition(name, Presence::Optional), polarity))
+            }
+            &Formula::Clock { clock, minus, comparison, bound } => {
+                let (clock, minus) =
+                    (this.clock(clock)?, minus.map(|it| this.clock(it)).transpose()?);
+                let constraint = ClockConstraint { clock, minus, comparison, bound };
+                Ok(this.system.terms.literal(Atom::Clock(constraint), polarity))
+            }
+            Formula::Binary(connective, ..) => this.junction(id, *connective, polarity),
+            Formula::Prefixed(prefix, body) => this.prefixed(prefix, *body, polarity, node.span),
+            Formula::Val(_) => Err(this.ast.source.unsupported(node.span, "data")),
+        })
+    }
+
+    /// A whole run of one connective becomes one junction.
+    fn junction(&mut self, id: FormulaId, run: Connective, polarity: Polarity) -> Result<TermId> {
+        let (mut operands, mut rest) = (Vec::new(), id);
+        let left_polarity = if run == Connective::Implies { polarity.opposite() } else { polarity };
+        while let Formula::Binary(connective, left, right) = self.ast.nodes.formulas[rest].kind
+            && connective == run
+        {
+            operands.push(self.formula(left, left_polarity)?);
+            rest = right;
+        }
+        operands.push(self.formula(rest, polarity)?);
+        let mode = polarity.mode(if run == Connective::And { Mode::All } else { Mode::Any });
+        Ok(self.system.terms.add(Term::Junction(mode, &operands)))
+    }
+
+    fn prefixed(
+        &mut self,
+        prefix: &Prefix,
+        body: FormulaId,
+        polarity: Polarity,
+        span: Span,
+    ) -> Result<TermId> {
+        match prefix {
+            Prefix::Not => self.formula(body, polarity.opposite()),
+            &Prefix::Modal(mode, strength, pattern) => {
+                let path = self.path(pattern, strength)?;
+                let body = self.formula(body, polarity)?;
+                Ok(self.system.terms.add(Term::Modal(polarity.mode(mode), path, body)))
+            }
+            Prefix::Reset(clock) => {
+                let (clock, body) = (self.clock(*clock)?, self.formula(body, polarity)?);
+                Ok(self.system.terms.add(Term::Reset(clock, body)))
+            }
+            Prefix::Fixpoint { sign, name, parameters } if parameters.is_empty() => {
+                let sign = if polarity == Polarity::Positive { *sign } else { sign.dual() };
+                let variable = self.system.declare(self.text(*name), sign, Origin::Binder);
+                self.scope.entry(name.id).or_default().push((variable, polarity));
+                self.system.variables[variable].body = self.formula(body, polarity)?;
+                self.scope.get_mut(&name.id).and_then(Vec::pop);
+                Ok(self.system.variables[variable].term)
+            }
+            Prefix::Fixpoint { .. } | Prefix::Quantifier(..) => {
+                Err(self.ast.source.unsupported(span, "data"))
+            }
+        }
+    }
+
+    fn call(&mut self, call: &Call, polarity: Polarity) -> Result<TermId> {
+        let (name, source) = (self.text(call.name), &self.ast.source);
+        let is_proposition = self.vocabulary.map(|it| it.propositions.contains(&name));
+        let atom = match (self.binder_of(call.name), name) {
+            (Some((_, bound_at)), _) if bound_at != polarity => {
+                let message = format!("`{name}` is under an odd number of negations");
+                let help =
+                    "a fixpoint needs a monotone formula; the left of `=>` counts as negated";
+                return Err(source.error(call.name.span, message).with_help(help));
+            }
+            (None, "waits") if call.arguments.len() == 1 => self.waits(call.arguments[0])?,
+            (None, "props") if is_proposition != Some(true) => self.exactly(call)?,
+            _ if !call.arguments.is_empty() => {
+                return Err(self.unknown(call.name, "takes no arguments"));
+            }
+            (Some((variable, _)), _) => return Ok(self.system.variables[variable].term),
+            (None, "tt" | "ff") if is_proposition != Some(true) => {
+                return Ok(TermId::constant(polarity.value(name == "tt")));
+            }
+            (None, "delay" | "yaled") if is_proposition != Some(true) => {
+                return Err(source
+                    .unsupported(call.name.span, format!("`{name}`, a formula of timed mCRL2")));
+            }
+            _ if is_proposition == Some(false) && name != DIVERGE => {
+                return Err(
+                    self.unknown(call.name, "is neither bound nor a proposition of the model")
+                );
+            }
+            _ => Atom::Proposition(self.system.terms.symbol(name), Presence::Required),
+        };
+        Ok(self.system.terms.literal(atom, polarity))
+    }
+
+    fn exactly(&mut self, call: &Call) -> Result<Atom> {
+        let mut names = Vec::new();
+        for &argument in &call.arguments {
+            let node = &self.ast.nodes.exprs[argument];
+            let (Expr::Name(name) | Expr::Quoted(name)) = node.kind else {
+                return Err(self.ast.source.error(node.span, "expected the name of a proposition"));
+            };
+            names.push(self.system.terms.symbol(&self.ast.nodes.names[name]));
+        }
+        names.sort_unstable();
+        names.dedup();
+        Ok(Atom::Exactly(names))
+    }
+
+    fn unknown(&self, name: Name, complaint: &str) -> Error {
+        let text = self.text(name);
+        let variables = self.system.variables.iter().map(|(_, variable)| variable.name.as_str());
+        let propositions = self.vocabulary.iter().flat_map(|it| it.propositions.iter().copied());
+        let others = variables.chain(propositions).filter(|&other| other != text);
+        self.ast.source.error(name.span, format!("`{text}` {complaint}")).suggesting(text, others)
+    }
+}

@@ -1,0 +1,322 @@
+//! The model-checking game, which is what a system means on a model.
+//!
+//! A position is a term in a state. The prover (`Mode::Any`) moves at `||` and at diamonds, the
+//! refuter (`Mode::All`) at `&&` and at boxes, and who cannot move loses. The prover wins an
+//! infinite play if the highest priority that recurs is even.
+
+use fixedbitset::FixedBitSet;
+
+use super::{Atom, AtomId, Cover, Direction, Mode, NameSet, Origin, Path, PathId, Polarity, Sign};
+use super::{System, Term, TermId, VarId};
+use crate::base::{Arena, Error, Id, Result};
+use crate::model::{Edge, LabelId, Rows, Space, StateId};
+
+pub(crate) type Priority = u32;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Position {
+    pub(crate) term: TermId,
+    pub(crate) state: StateId,
+}
+
+/// The moves of a term. A variable has those of its right-hand side.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Shape<'a> {
+    Literal(AtomId, Polarity),
+    Junction(Mode, &'a [TermId]),
+    Modal(Mode, PathId, TermId),
+}
+
+/// The edges that a modality follows.
+#[derive(Clone, Debug)]
+pub(crate) struct Step {
+    pub(crate) direction: Direction,
+    /// Whether each of the first 64 labels matches.
+    first_labels: u64,
+    cover: Cover,
+    labels: Vec<LabelId>,
+}
+
+impl Step {
+    fn new(direction: Direction, cover: Cover, mut labels: Vec<LabelId>) -> Self {
+        labels.sort_unstable();
+        let listed =
+            labels.iter().filter(|label| label.0 < 64).fold(0, |bits, label| bits | 1 << label.0);
+        Self {
+            direction,
+            first_labels: if cover == Cover::Only { listed } else { !listed },
+            cover,
+            labels,
+        }
+    }
+
+    #[inline]
+    pub(crate) fn matches(&self, label: LabelId) -> bool {
+        if label.0 < 64 {
+            return self.first_labels >> label.0 & 1 == 1;
+        }
+        self.labels.binary_search(&label).is_ok() == (self.cover == Cover::Only)
+    }
+
+    /// The matching edges of a state's row in this step's direction.
+    #[inline]
+    pub(crate) fn edges<'a>(&'a self, row: &'a [Edge]) -> impl Iterator<Item = &'a Edge> + Clone {
+        let is_long_and_sorted = row.len() > 16 && self.direction == Direction::Forward;
+        let row = match self.labels[..] {
+            [only] if is_long_and_sorted && self.cover == Cover::Only => Edge::labelled(row, only),
+            _ => row,
+        };
+        row.iter().filter(|edge| self.matches(edge.label))
+    }
+}
+
+/// A system made ready for one model.
+pub(crate) struct Plan {
+    pub(crate) system: System,
+    steps: Arena<PathId, Step>,
+    /// Where each atom holds; nowhere beyond the end of its set.
+    atoms: Arena<AtomId, FixedBitSet>,
+    priorities: Arena<VarId, Priority>,
+    rings: Rows,
+}
+
+impl Plan {
+    pub(crate) fn new(mut system: System, space: &Space) -> Result<Self> {
+        if !system.clocks.is_empty()
+            || system.terms.atoms.iter().any(|(_, atom)| matches!(atom, Atom::Waits(_)))
+        {
+            return Err(Error::input(
+                "the property has clocks, but the model is not a timed automaton",
+            ));
+        }
+        let annotations = space.annotations();
+        super::expand(&mut system, annotations);
+        let terms = &system.terms;
+        let step = |direction: Direction, set: &NameSet| {
+            let find = |name: &str| match direction {
+                Direction::Agent => {
+                    annotations.agents.iter().position(|it| it.name == name).map(LabelId::new)
+                }
+                _ => space.labels().find(name),
+            };
+            Step::new(
+                direction,
+                set.cover,
+                set.names.iter().filter_map(|&it| find(&terms.symbols[it])).collect(),
+            )
+        };
+        let steps = terms.paths.iter().map(|(_, path)| match *path {
+            Path::Step(direction, names) => step(direction, &terms.name_sets[names]),
+            Path::Delay => Step::new(
+                Direction::Forward,
+                Cover::Only,
+                Vec::from_iter(space.labels().find("delay")),
+            ),
+            // No longer in use after the expansion.
+            _ => Step::new(Direction::Forward, Cover::Only, Vec::new()),
+        });
+        let steps = steps.collect::<Vec<_>>().into();
+        let atoms = terms
+            .atoms
+            .iter()
+            .map(|(_, atom)| states_of(atom, &system, space))
+            .collect::<Vec<_>>()
+            .into();
+        let rings = match annotations.agents.is_empty() {
+            true => Rows::default(),
+            false => annotations.agent_rings(space.state_count()),
+        };
+        Ok(Self { priorities: priorities(&system), system, steps, atoms, rings })
+    }
+
+    #[inline]
+    pub(crate) fn is_variable(&self, term: TermId) -> bool {
+        matches!(self.system.terms.get(term), Term::Var(_))
+    }
+
+    #[inline]
+    pub(crate) fn shape(&self, term: TermId) -> Shape<'_> {
+        let (term, body) = match self.system.terms.get(term) {
+            Term::Var(variable) => {
+                let body = &self.system.variables[variable].body;
+                (self.system.terms.get(*body), std::slice::from_ref(body))
+            }
+            other => (other, self.system.terms.children(term)),
+        };
+        match term {
+            Term::Literal(atom, polarity) => Shape::Literal(atom, polarity),
+            Term::Junction(mode, operands) => Shape::Junction(mode, operands),
+            Term::Modal(mode, path, body) => Shape::Modal(mode, path, body),
+            Term::Var(_) | Term::Reset(..) | Term::Fix(..) => Shape::Junction(Mode::All, body),
+        }
+    }
+
+    /// The terms that one move leads to.
+    #[inline]
+    pub(crate) fn operands(&self, term: TermId) -> &[TermId] {
+        match self.system.terms.get(term) {
+            Term::Var(variable) => {
+                let body = &self.system.variables[variable].body;
+                match self.system.terms.get(*body) {
+                    Term::Var(_) => std::slice::from_ref(body),
+                    _ => self.system.terms.children(*body),
+                }
+            }
+            _ => self.system.terms.children(term),
+        }
+    }
+
+    #[inline]
+    pub(crate) fn priority(&self, term: TermId) -> Priority {
+        match self.system.terms.get(term) {
+            Term::Var(variable) => self.priorities[variable],
+            _ => 0,
+        }
+    }
+
+    #[inline]
+    pub(crate) fn step(&self, path: PathId) -> &Step {
+        &self.steps[path]
+    }
+
+    #[inline]
+    pub(crate) fn literal_holds(&self, atom: AtomId, polarity: Polarity, state: StateId) -> bool {
+        match &self.system.terms.atoms[atom] {
+            // Stored as its complement, since it holds all over a model that grows on demand.
+            Atom::Exactly(names) if names.is_empty() => {
+                !polarity.value(self.atoms[atom].contains(state.index()))
+            }
+            _ => polarity.value(self.atoms[atom].contains(state.index())),
+        }
+    }
+
+    pub(crate) fn rings(&self) -> &Rows {
+        &self.rings
+    }
+}
+
+impl crate::base::Digraph for Plan {
+    fn vertex_count(&self) -> usize {
+        self.system.terms.len()
+    }
+
+    fn successors(&self, vertex: u32) -> impl Iterator<Item = u32> {
+        self.operands(TermId(vertex)).iter().map(|term| term.0)
+    }
+}
+
+fn states_of(atom: &Atom, system: &System, space: &Space) -> FixedBitSet {
+    let (annotations, symbols) = (space.annotations(), &system.terms.symbols);
+    match atom {
+        Atom::Proposition(name, _) => {
+            annotations.marking(&symbols[*name]).cloned().unwrap_or_default()
+        }
+        Atom::Exactly(names) => {
+            let (mut differing, mut found) = (FixedBitSet::with_capacity(space.state_count()), 0);
+            for proposition in &annotations.propositions {
+                let mut states = proposition.states.clone();
+                if names.iter().any(|&name| symbols[name] == proposition.name) {
+                    states.toggle_range(..);
+                    found += 1;
+                }
+                differing.union_with(&states);
+            }
+            match names.len() {
+                0 => {}
+                wanted if wanted == found => differing.toggle_range(..),
+                _ => differing.clear(),
+            }
+            differing
+        }
+        _ => FixedBitSet::new(),
+    }
+}
+
+/// Even for greatest fixpoints and odd for least, and higher for those further out.
+fn priorities(system: &System) -> Arena<VarId, Priority> {
+    let mut priorities: Arena<VarId, Priority> = vec![0; system.variables.len()].into();
+    let mut current = 2;
+    for id in system.ordered_variables().into_iter().rev() {
+        let variable = &system.variables[id];
+        let parity = Priority::from(variable.sign == Sign::Least);
+        priorities[id] = if let Origin::Loop(_) = variable.origin {
+            parity
+        } else {
+            current += (current ^ parity) & 1;
+            current
+        };
+    }
+    priorities
+}
+
+/// The player who wins a cycle whose highest priority is `priority`.
+pub(crate) fn favoured(priority: Priority) -> Mode {
+    if priority.is_multiple_of(2) { Mode::Any } else { Mode::All }
+}
+
+/// The game of a plan on its model.
+pub(crate) struct Product<'a, 'model> {
+    pub(crate) plan: &'a Plan,
+    pub(crate) space: &'a mut Space<'model>,
+}
+
+/// A move, with the label of its edge if it takes a step.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Move {
+    pub(crate) to: Position,
+    pub(crate) along: Option<(Direction, LabelId)>,
+}
+
+impl Product<'_, '_> {
+    pub(crate) fn start(&self) -> Position {
+        Position { term: self.plan.system.root, state: self.space.initial() }
+    }
+
+    /// The edges in `direction` of a state that has been expanded.
+    #[inline]
+    pub(crate) fn row(&self, direction: Direction, state: StateId) -> &[Edge] {
+        match direction {
+            Direction::Forward => self.space.row(state),
+            Direction::Backward => self.space.whole().map_or(&[], |lts| lts.reversed().row(state)),
+            Direction::Agent => self.plan.rings.row(state),
+        }
+    }
+
+    /// Who moves at `position`. At a literal, that is the player whom it leaves without a move.
+    #[inline]
+    pub(crate) fn owner(&self, position: Position) -> Mode {
+        match self.plan.shape(position.term) {
+            Shape::Junction(mode, _) | Shape::Modal(mode, ..) => mode,
+            Shape::Literal(atom, polarity) => {
+                match self.plan.literal_holds(atom, polarity, position.state) {
+                    true => Mode::All,
+                    false => Mode::Any,
+                }
+            }
+        }
+    }
+
+    /// Replaces `moves` with those from `position`, and says whose they are.
+    #[inline]
+    pub(crate) fn moves(&mut self, position: Position, moves: &mut Vec<Move>) -> Result<Mode> {
+        let state = position.state;
+        moves.clear();
+        match self.plan.shape(position.term) {
+            Shape::Literal(..) => {}
+            Shape::Junction(_, operands) => {
+                moves.extend(
+                    operands.iter().map(|&term| Move { to: Position { term, state }, along: None }),
+                );
+            }
+            Shape::Modal(_, path, term) => {
+                self.space.expand(state)?;
+                let step = self.plan.step(path);
+                moves.extend(step.edges(self.row(step.direction, state)).map(|edge| Move {
+                    to: Position { term, state: edge.target },
+                    along: Some((step.direction, edge.label)),
+                }));
+            }
+        }
+        Ok(self.owner(position))
+    }
+}

@@ -1,0 +1,106 @@
+//! Signed equation systems.
+
+use super::{Sign, Symbol, Term, TermId, Terms};
+use crate::base::{Arena, Digraph, Id, id_type};
+
+id_type!(VarId);
+
+/// Why a variable exists.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Origin {
+    /// An equation with a sign.
+    Equation,
+    /// An equation without one: a greatest fixpoint, and mostly just a name for a subformula.
+    Definition,
+    /// A binder within a formula. Only its own and its parent's right-hand side, and those of the
+    /// binders within it, mention it.
+    Binder,
+    /// The loop of a regular modality, or of `diverge`, in the given term.
+    Loop(TermId),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Variable {
+    /// Not unique: the printer tells namesakes apart.
+    pub(crate) name: String,
+    pub(crate) sign: Sign,
+    pub(crate) origin: Origin,
+    /// Lower is further out. Variables of one rank have one sign.
+    pub(crate) rank: u32,
+    /// The variable as a term.
+    pub(crate) term: TermId,
+    pub(crate) body: TermId,
+}
+
+/// Equations, and the term that is asked about. Every binder is an equation of its own.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct System {
+    pub(crate) terms: Terms,
+    pub(crate) variables: Arena<VarId, Variable>,
+    pub(crate) clocks: Vec<Symbol>,
+    pub(crate) root: TermId,
+}
+
+impl System {
+    /// A new innermost variable, whose body is still to be set.
+    pub(crate) fn declare(&mut self, name: impl Into<String>, sign: Sign, origin: Origin) -> VarId {
+        let id = VarId::new(self.variables.len());
+        let term = self.terms.add_unshared(Term::Var(id));
+        let (name, rank, body) = (name.into(), id.0, TermId::FALSE);
+        self.variables.push(Variable { name, sign, origin, rank, term, body })
+    }
+
+    /// The variables, outermost first.
+    pub(crate) fn ordered_variables(&self) -> Vec<VarId> {
+        let mut order: Vec<VarId> = self.variables.ids().collect();
+        order.sort_by_key(|&variable| self.variables[variable].rank);
+        order
+    }
+
+    /// A term's operands, or a variable's right-hand side.
+    #[inline]
+    pub(crate) fn dependencies(&self, term: TermId) -> &[TermId] {
+        match self.terms.get(term) {
+            Term::Var(variable) => std::slice::from_ref(&self.variables[variable].body),
+            _ => self.terms.children(term),
+        }
+    }
+
+    /// Makes this the system that holds exactly where it did not.
+    pub(crate) fn negate(&mut self) {
+        let mut duals: Arena<TermId, TermId> = Arena::default();
+        for id in self.terms.ids() {
+            let children: Vec<TermId> =
+                self.terms.children(id).iter().map(|&it| duals[it]).collect();
+            duals.push(match self.terms.get(id) {
+                Term::Literal(atom, polarity) => {
+                    self.terms.add(Term::Literal(atom, polarity.opposite()))
+                }
+                Term::Junction(mode, _) => self.terms.add(Term::Junction(mode.dual(), &children)),
+                Term::Modal(mode, path, _) => {
+                    self.terms.add(Term::Modal(mode.dual(), path, children[0]))
+                }
+                Term::Var(_) | Term::Reset(..) | Term::Fix(..) => {
+                    self.terms.with_children(id, &children)
+                }
+            });
+        }
+        for id in self.variables.ids() {
+            let variable = &mut self.variables[id];
+            variable.sign = variable.sign.dual();
+            variable.body = duals[variable.body];
+        }
+        self.root = duals[self.root];
+    }
+}
+
+/// Terms, with an edge to each dependency.
+impl Digraph for System {
+    fn vertex_count(&self) -> usize {
+        self.terms.len()
+    }
+
+    fn successors(&self, vertex: u32) -> impl Iterator<Item = u32> {
+        self.dependencies(TermId(vertex)).iter().map(|term| term.0)
+    }
+}

@@ -1,0 +1,1 @@
+//! Gauss elimination of a property.

@@ -1,0 +1,65 @@
+//! The settings that all questions share.
+
+use std::path::Path;
+
+use crate::base::{Context, Diagnostic, Limits, Progress, Result};
+use crate::model::Hiding;
+use crate::syntax::Input;
+
+/// Loads models and properties, and answers questions about them.
+///
+/// It holds the limits and the hidden actions, and collects warnings. Parallel work runs on
+/// rayon's current thread pool.
+#[derive(Default)]
+pub struct Workbench {
+    pub(super) context: Context,
+    pub(super) hiding: Hiding,
+}
+
+impl Workbench {
+    /// With the default limits, and nothing hidden.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Replaces the limits.
+    #[must_use]
+    pub fn with_limits(mut self, limits: Limits) -> Self {
+        self.context.limits = limits;
+        self
+    }
+
+    /// Makes the actions with these names `tau`, whatever their arguments, in every model that is
+    /// loaded from now on.
+    #[must_use]
+    pub fn hiding(mut self, names: impl IntoIterator<Item = impl AsRef<str>>) -> Self {
+        names.into_iter().for_each(|name| self.hiding.add(name.as_ref()));
+        self
+    }
+
+    /// Has `observer` called, often and from any thread, while a long computation runs.
+    #[must_use]
+    pub fn on_progress(mut self, observer: impl Fn(Progress) + Send + Sync + 'static) -> Self {
+        self.context.observer = Some(Box::new(observer));
+        self
+    }
+
+    /// The warnings since the last call; a screenful at most.
+    pub fn take_warnings(&self) -> Vec<Diagnostic> {
+        self.context.take_warnings()
+    }
+
+    pub(super) fn open(&self, path: &Path) -> Result<Input<'static>> {
+        Input::open(path, &self.context.limits)
+    }
+
+    pub(super) fn input<'a>(&self, name: &str, content: &'a [u8]) -> Result<Input<'a>> {
+        Input::new(name, content, &self.context.limits)
+    }
+}
+
+impl std::fmt::Debug for Workbench {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        out.debug_struct("Workbench").field("limits", &self.context.limits).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,58 @@
+//! The command line: a thin layer over the library, and the only code that prints or exits.
+
+mod check;
+mod convert;
+mod eliminate;
+mod info;
+mod output;
+mod shell;
+mod solve;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use shell::{Common, Shell, Status};
+
+/// A modal mu-calculus model checker built on equation systems.
+#[derive(Parser)]
+#[command(
+    name = "mufix",
+    version,
+    max_term_width = 100,
+    after_help = "\
+Exit codes: 0 it holds or is done; 1 it does not hold; 2 bad usage or input; 3 a limit was reached.
+
+Example:
+  mufix check protocol.aut -e '[true*]<true>true'"
+)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    #[command(flatten)]
+    common: Common,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Check(check::Check),
+    Eliminate(eliminate::Eliminate),
+    Solve(solve::Solve),
+    Convert(convert::Convert),
+    Info(info::Info),
+}
+
+pub(crate) fn main() -> ExitCode {
+    let Cli { command, common } = Cli::parse();
+    let shell = &Shell::new(common);
+    let outcome = match command {
+        Command::Check(command) => command.run(shell),
+        Command::Eliminate(command) => command.run(shell),
+        Command::Solve(command) => command.run(shell),
+        Command::Convert(command) => command.run(shell),
+        Command::Info(command) => command.run(shell),
+    };
+    let status: Status = outcome.unwrap_or_else(|error| shell.fail(&error));
+    shell.flush_warnings();
+    ExitCode::from(status as u8)
+}

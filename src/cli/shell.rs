@@ -1,0 +1,208 @@
+//! What every subcommand shares: the common flags, loading, and the two standard streams.
+
+use std::io::{BufWriter, ErrorKind::BrokenPipe, IsTerminal, Write};
+use std::num::NonZeroUsize;
+use std::path::Path;
+use std::sync::{Arc, OnceLock};
+use std::time::{Duration, Instant};
+
+use anstyle::{AnsiColor, Style};
+use indicatif::{HumanCount, ProgressBar};
+use mufix::{Error, ErrorKind, Limits, Model, ModelFormat, Progress, Result, Workbench};
+use serde_json::Value;
+
+use super::output;
+
+/// The exit code. Of several, the greatest stands.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Status {
+    Yes = 0,
+    No = 1,
+    BadInput = 2,
+    Limit = 3,
+}
+
+impl Status {
+    pub(super) fn of(verdict: bool) -> Self {
+        if verdict { Self::Yes } else { Self::No }
+    }
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Common options")]
+pub(super) struct Common {
+    /// Print one JSON object
+    #[arg(long, global = true)]
+    json: bool,
+    /// Print the answer alone, with no explanation, warnings or progress
+    #[arg(short, long, global = true)]
+    quiet: bool,
+    /// Hide these actions, with any arguments, in every model
+    #[arg(long, global = true, value_name = "NAMES", value_delimiter = ',')]
+    tau: Vec<String>,
+    /// Threads to use [default: one a core]
+    #[arg(long, global = true, value_name = "N")]
+    threads: Option<NonZeroUsize>,
+    /// Most states to generate
+    #[arg(long, global = true, hide_short_help = true, value_name = "N", default_value_t = Limits::default().max_states)]
+    max_states: usize,
+    /// Most operators in a generated formula
+    #[arg(long, global = true, hide_short_help = true, value_name = "N", default_value_t = Limits::default().max_size)]
+    max_size: u64,
+    /// Most variables that data may be instantiated to
+    #[arg(long, global = true, hide_short_help = true, value_name = "N", default_value_t = Limits::default().max_variables)]
+    max_variables: usize,
+    /// Most positions of a game to store
+    #[arg(long, global = true, hide_short_help = true, value_name = "N", default_value_t = Limits::default().max_positions)]
+    max_positions: usize,
+    /// Most bytes of one input, decompressed
+    #[arg(long, global = true, hide_short_help = true, value_name = "N", default_value_t = Limits::default().max_bytes)]
+    max_bytes: u64,
+}
+
+pub(super) struct Shell {
+    pub(super) bench: Workbench,
+    pub(super) json: bool,
+    pub(super) quiet: bool,
+    spinner: Arc<OnceLock<ProgressBar>>,
+}
+
+impl Shell {
+    pub(super) fn new(common: Common) -> Self {
+        if let Some(threads) = common.threads {
+            // More threads than cores only cost memory. This fails only if a pool exists already.
+            let cores = std::thread::available_parallelism().unwrap_or(threads);
+            _ = rayon::ThreadPoolBuilder::new()
+                .num_threads(threads.get().min(4 * cores.get()))
+                .build_global();
+        }
+        let mut limits = Limits::default();
+        limits.max_states = common.max_states;
+        limits.max_size = common.max_size;
+        limits.max_variables = common.max_variables;
+        limits.max_positions = common.max_positions;
+        limits.max_bytes = common.max_bytes;
+        let mut bench = Workbench::new().with_limits(limits).hiding(&common.tau);
+        let spinner = Arc::new(OnceLock::new());
+        if !common.quiet && std::io::stderr().is_terminal() {
+            let (spinner, started) = (Arc::clone(&spinner), Instant::now());
+            bench = bench.on_progress(move |progress| show(progress, started, &spinner));
+        }
+        Self { bench, json: common.json, quiet: common.quiet, spinner }
+    }
+
+    /// Loads `FILE` or `FILE:State`.
+    pub(super) fn model(&self, argument: &Path) -> Result<Model> {
+        match split_start(argument) {
+            (file, Some(start)) => self.bench.load_model(file)?.starting_at(start),
+            (file, None) => self.bench.load_model(file),
+        }
+    }
+
+    /// Writes `model` in the format that `path` names; standard output gets .aut.
+    pub(super) fn write_model(&self, model: &Model, path: &Path) -> Result<()> {
+        let format =
+            if output::is_standard(path) { ModelFormat::Aut } else { ModelFormat::of_path(path)? };
+        self.write(path, |out| self.bench.write_model(model, format, out))
+    }
+
+    pub(super) fn write_text(&self, text: &str, path: &Path) -> Result<()> {
+        self.write(path, |out| {
+            out.write_all(text.as_bytes()).map_err(|cause| Error::io(path.display(), &cause))
+        })
+    }
+
+    /// Writes a file whole or not at all, or standard output for `-`.
+    pub(super) fn write(
+        &self,
+        path: &Path,
+        content: impl FnOnce(&mut dyn Write) -> Result<()>,
+    ) -> Result<()> {
+        if !output::is_standard(path) {
+            return output::replace(path, content);
+        }
+        self.flush_warnings();
+        let mut out = BufWriter::new(std::io::stdout().lock());
+        let written = content(&mut out)
+            .and_then(|()| out.flush().map_err(|it| Error::io("standard output", &it)));
+        unless_closed(written)
+    }
+
+    /// Prints `text`, whose ANSI styles are kept only on a terminal that wants them.
+    pub(super) fn print(&self, text: &str) -> Result<()> {
+        self.flush_warnings();
+        let mut out = anstream::stdout().lock();
+        let written = out.write_all(text.as_bytes()).and_then(|()| out.flush());
+        unless_closed(written.map_err(|cause| Error::io("standard output", &cause)))
+    }
+
+    /// Prints the object under `--json`, and the text otherwise.
+    pub(super) fn answer(
+        &self,
+        object: impl FnOnce() -> Value,
+        text: impl FnOnce() -> String,
+    ) -> Result<()> {
+        self.print(&if self.json { format!("{}\n", object()) } else { text() })
+    }
+
+    /// Reports `error`, and gives its exit code.
+    pub(super) fn fail(&self, error: &Error) -> Status {
+        self.flush_warnings();
+        _ = writeln!(anstream::stderr(), "{}", error.report());
+        if error.kind() == ErrorKind::Limit { Status::Limit } else { Status::BadInput }
+    }
+
+    pub(super) fn flush_warnings(&self) {
+        if let Some(spinner) = self.spinner.get() {
+            spinner.finish_and_clear();
+        }
+        for warning in self.bench.take_warnings().iter().filter(|_| !self.quiet) {
+            _ = writeln!(anstream::stderr(), "{}", warning.report());
+        }
+    }
+}
+
+/// The first line of a deciding command.
+pub(super) fn verdict_line(verdict: bool) -> String {
+    let style = Style::new()
+        .bold()
+        .fg_color(Some(if verdict { AnsiColor::Green } else { AnsiColor::Red }.into()));
+    format!("{style}{verdict}{style:#}\n")
+}
+
+/// A reader that has seen enough is no failure, and must not change the exit code.
+fn unless_closed(written: Result<()>) -> Result<()> {
+    written.or_else(
+        |error| if error.kind() == ErrorKind::Io(BrokenPipe) { Ok(()) } else { Err(error) },
+    )
+}
+
+/// Splits at the first colon that follows the name of an existing file.
+pub(super) fn split_start(argument: &Path) -> (&Path, Option<&str>) {
+    let Some(text) = argument.to_str().filter(|_| !argument.exists()) else {
+        return (argument, None);
+    };
+    let splits =
+        text.match_indices(':').map(|(at, _)| (Path::new(&text[..at]), Some(&text[at + 1..])));
+    splits
+        .into_iter()
+        .find(|(file, _)| output::is_standard(file) || file.exists())
+        .unwrap_or((argument, None))
+}
+
+fn show(progress: Progress, started: Instant, spinner: &OnceLock<ProgressBar>) {
+    if started.elapsed() < Duration::from_millis(500) {
+        return;
+    }
+    let spinner = spinner.get_or_init(ProgressBar::new_spinner);
+    if spinner.is_finished() {
+        spinner.reset();
+    }
+    spinner.set_message(format!(
+        "{}: {} {}",
+        progress.task,
+        HumanCount(progress.done as u64),
+        progress.unit
+    ));
+    spinner.tick();
+}

@@ -1,0 +1,36 @@
+//! A reason, as a value.
+
+use std::fmt;
+
+/// One step of a run, in the model's own names.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct RunStep {
+    /// The state that the step leaves.
+    pub from: String,
+    /// The label: `~a` for a step backward, `@ann` for an agent's, and `delay 3/2` for time passing.
+    pub label: String,
+    /// The state that it enters.
+    pub to: String,
+}
+
+/// Why a verdict is what it is. `Display` says it in a few lines.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Explanation {
+    /// The whole run from the initial state that decides the question, or that leads to where the
+    /// reason branches.
+    pub run: Vec<RunStep>,
+    /// If the run ends in a loop, the index of the loop's first step.
+    pub loop_start: Option<usize>,
+    /// For a comparison, a property that holds on the left and fails on the right.
+    pub formula: Option<String>,
+    /// Lines, each with its ending.
+    pub(crate) text: String,
+}
+
+impl fmt::Display for Explanation {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str(&self.text)
+    }
+}

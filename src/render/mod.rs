@@ -1,0 +1,1 @@
+//! Terminal text, LaTeX, SVG and HTML.

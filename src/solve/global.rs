@@ -1,0 +1,169 @@
+//! The global engine: every term's set of states, a strongly connected block at a time.
+
+use std::cell::OnceCell;
+
+use fixedbitset::FixedBitSet;
+use hashbrown::HashMap;
+use rayon::prelude::*;
+
+use super::Outcome;
+use super::block::{BlockGame, Graphs, Layout};
+use crate::base::{Arena, Components, Context, Error, Id, Result};
+use crate::logic::{Mode, Move, Plan, Position, Shape, TermId};
+use crate::model::{Lts, StateId};
+
+const WORD_BITS: usize = usize::BITS as usize;
+
+pub(crate) struct Global {
+    values: Arena<TermId, FixedBitSet>,
+    blocks: Vec<(Layout, Outcome)>,
+    /// The block of each recursive term, and its number there.
+    homes: HashMap<TermId, (usize, u32)>,
+}
+
+pub(super) fn junction<'a>(
+    mode: Mode,
+    operands: impl Iterator<Item = &'a FixedBitSet>,
+    lts: &Lts,
+) -> FixedBitSet {
+    let mut states = FixedBitSet::with_capacity(lts.state_count());
+    states.set_range(.., mode == Mode::All);
+    operands.for_each(|operand| match mode {
+        Mode::Any => states.union_with(operand),
+        Mode::All => states.intersect_with(operand),
+    });
+    states
+}
+
+fn states_where(lts: &Lts, holds: impl Fn(StateId) -> bool + Sync) -> FixedBitSet {
+    const WORDS_A_TASK: usize = 1 << 8;
+    let count = lts.state_count();
+    let mut states = FixedBitSet::with_capacity(count);
+    let fill = |(at, word): (usize, &mut usize)| {
+        let members = (at * WORD_BITS..count.min((at + 1) * WORD_BITS)).rev();
+        *word = members.fold(0, |word, state| word << 1 | usize::from(holds(StateId::new(state))));
+    };
+    match states.as_mut_slice() {
+        words if words.len() <= WORDS_A_TASK => words.iter_mut().enumerate().for_each(fill),
+        words => words.par_iter_mut().enumerate().with_min_len(WORDS_A_TASK).for_each(fill),
+    }
+    states
+}
+
+impl Global {
+    /// The terms that the roots depend on, in blocks, if the engine has room for them.
+    pub(super) fn blocks(
+        plan: &Plan,
+        lts: &Lts,
+        roots: &[TermId],
+        context: &Context,
+    ) -> Result<Components> {
+        let blocks = Components::reachable(plan, roots.iter().map(|root| root.0));
+        // A position takes a bit here, or some bytes on a cycle, against dozens where it is stored.
+        let weight = |members: &[u32]| {
+            if Components::is_cyclic(plan, members) { 16 * members.len() } else { 1 }
+        };
+        let weight: usize = blocks.iter().map(weight).sum();
+        if weight.saturating_mul(lts.state_count()) / 128 > context.limits.max_positions {
+            let message = "the property and the model together are too large for the global engine";
+            return Err(Error::limit(message, "--max-positions"));
+        }
+        Ok(blocks)
+    }
+
+    /// Finds the states of `roots`, and of every term that they depend on.
+    pub(crate) fn solve(
+        plan: &Plan,
+        lts: &Lts,
+        roots: &[TermId],
+        context: &Context,
+    ) -> Result<Self> {
+        let graphs = Graphs { lts, plan, reversed_rings: OnceCell::new() };
+        let values = vec![FixedBitSet::new(); plan.system.terms.len()].into();
+        let mut global = Self { values, blocks: Vec::new(), homes: HashMap::new() };
+        for (done, members) in Self::blocks(plan, lts, roots, context)?.iter().enumerate() {
+            if Components::is_cyclic(plan, members) {
+                global.solve_block(members, &graphs, context)?;
+            } else {
+                global.values[TermId(members[0])] = global.evaluate(TermId(members[0]), &graphs);
+            }
+            context.progress("solving", done, "subformulae");
+        }
+        Ok(global)
+    }
+
+    fn evaluate(&self, term: TermId, graphs: &Graphs) -> FixedBitSet {
+        let (plan, lts) = (graphs.plan, graphs.lts);
+        match plan.shape(term) {
+            Shape::Literal(atom, polarity) => {
+                states_where(lts, |it| plan.literal_holds(atom, polarity, it))
+            }
+            Shape::Junction(mode, operands) => {
+                junction(mode, operands.iter().map(|&it| &self.values[it]), lts)
+            }
+            Shape::Modal(mode, path, body) => {
+                let (step, body, decisive) =
+                    (plan.step(path), &self.values[body], mode == Mode::Any);
+                let rows = graphs.along(step.direction);
+                states_where(lts, |state| {
+                    let mut edges = step.edges(rows.row(state));
+                    edges.any(|edge| body.contains(edge.target.index()) == decisive) == decisive
+                })
+            }
+        }
+    }
+
+    fn solve_block(&mut self, members: &[u32], graphs: &Graphs, context: &Context) -> Result<()> {
+        let states = graphs.lts.state_count();
+        let layout = Layout::new(members, graphs.plan, states).ok_or_else(|| {
+            Error::fixed_limit(
+                "one fixpoint has more than 2^32 positions, too many for the global engine",
+            )
+        })?;
+        let game = BlockGame::new(graphs, &layout, &self.values);
+        let outcome = match game.favoured() {
+            Some(player) => Outcome::of_one_sign(&game, player),
+            None => Outcome::of(&game, context),
+        };
+        for (&term, node) in layout.terms.iter().zip(0..) {
+            let words = &outcome.prover_wins.as_slice()
+                [layout.vertex(node, StateId(0)).index() / WORD_BITS..];
+            let words = words[..states.div_ceil(WORD_BITS)].iter().copied();
+            self.values[term] = FixedBitSet::with_capacity_and_blocks(states, words);
+            self.homes.insert(term, (self.blocks.len(), node));
+        }
+        self.blocks.push((layout, outcome));
+        Ok(())
+    }
+
+    pub(crate) fn states(&self, term: TermId) -> &FixedBitSet {
+        &self.values[term]
+    }
+
+    #[inline]
+    pub(super) fn winner(&self, position: Position) -> Mode {
+        if self.values[position.term].contains(position.state.index()) {
+            Mode::Any
+        } else {
+            Mode::All
+        }
+    }
+
+    pub(super) fn choice(&self, position: Position, moves: &[Move]) -> Option<usize> {
+        let home = self.homes.get(&position.term);
+        let recorded = home.and_then(|&(block, node)| {
+            let (layout, outcome) = &self.blocks[block];
+            outcome.choice(layout.vertex(node, position.state)).map(|next| layout.position(next))
+        });
+        if let Some(next) = recorded {
+            return moves.iter().position(|it| it.to == next);
+        }
+        // Either the owner wins by leaving the block, or any move that stays winning will do.
+        let wins = |it: &Move| self.winner(it.to) == self.winner(position);
+        let leaves = |it: &Move| {
+            it.along.is_none()
+                && self.homes.get(&it.to.term).map(|home| home.0) != home.map(|home| home.0)
+        };
+        moves.iter().position(|it| wins(it) && leaves(it)).or_else(|| moves.iter().position(wins))
+    }
+}

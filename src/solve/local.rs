@@ -1,0 +1,365 @@
+//! The local engine: explores positions from the start, and stops once the start is decided.
+//!
+//! Exploration is breadth first, so any finite reason is found even in an infinite model. Wins by
+//! force travel back at once. Wins on cycles are looked for each time the graph has grown by a
+//! factor, by solving it with the unexplored part counted against each player in turn.
+
+use std::collections::VecDeque;
+
+use fixedbitset::FixedBitSet;
+
+use super::{ExplicitGame, Outcome, PositionMap, Vertex};
+use crate::base::{Arena, Context, Id, Result, id_type};
+use crate::logic::{Mode, Move, Position, Product, Shape, favoured};
+
+id_type!(NodeId);
+
+const START: NodeId = NodeId(0);
+const NO_LINK: u32 = u32::MAX;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Status {
+    /// Not explored, and not waiting to be: nothing open led to it when its turn came.
+    Dormant,
+    Queued,
+    Open,
+    Won(Mode),
+}
+
+struct Node {
+    position: Position,
+    owner: Mode,
+    status: Status,
+    /// While open, the moves not yet known to lose.
+    escapes: u32,
+    /// The owner's winning move, unless that ends the play at once.
+    choice: Option<NodeId>,
+    moves: std::ops::Range<u32>,
+    first_incoming: u32,
+}
+
+/// A move to an undecided node, in its source's range and on its target's list.
+struct Link {
+    source: NodeId,
+    target: NodeId,
+    next_incoming: u32,
+}
+
+/// Where a position stands once moves that leave no choice are skipped.
+#[derive(PartialEq, Eq)]
+enum Lookahead {
+    Won(Mode),
+    At(Position),
+}
+
+pub(crate) struct Local {
+    numbers: PositionMap,
+    nodes: Arena<NodeId, Node>,
+    links: Vec<Link>,
+    queue: VecDeque<NodeId>,
+    /// The players whom some explored variable favours.
+    cycle_winners: Vec<Mode>,
+    next_review: usize,
+    newly_won: Vec<NodeId>,
+    moves: Vec<Move>,
+    targets: Vec<Position>,
+}
+
+/// Skips a constant, a literal, or a modality with at most one step, which is most of any formula.
+#[inline]
+fn look_ahead(product: &Product, position: Position) -> Lookahead {
+    match product.plan.shape(position.term) {
+        Shape::Literal(..) | Shape::Junction(_, []) => {
+            Lookahead::Won(product.owner(position).dual())
+        }
+        Shape::Modal(mode, path, body)
+            if !product.plan.is_variable(position.term)
+                && product.space.is_expanded(position.state) =>
+        {
+            let step = product.plan.step(path);
+            let mut edges = step.edges(product.row(step.direction, position.state));
+            match (edges.next(), product.plan.shape(body)) {
+                (None, _) => Lookahead::Won(mode.dual()),
+                (Some(_), Shape::Junction(stuck, [])) => Lookahead::Won(stuck.dual()),
+                (Some(edge), _) if edges.next().is_none() => {
+                    Lookahead::At(Position { term: body, state: edge.target })
+                }
+                _ => Lookahead::At(position),
+            }
+        }
+        _ => Lookahead::At(position),
+    }
+}
+
+/// What a move leads to. A step is not looked past, since its target may not be expanded yet.
+#[inline]
+fn destination(product: &Product, step: &Move) -> Lookahead {
+    match product.plan.shape(step.to.term) {
+        Shape::Modal(..) if step.along.is_some() => Lookahead::At(step.to),
+        _ => look_ahead(product, step.to),
+    }
+}
+
+impl Local {
+    pub(super) fn new(product: &Product) -> Self {
+        let (nodes, links, queue, cycle_winners, newly_won, moves, targets) = Default::default();
+        let numbers = PositionMap::new(product);
+        let mut local = Self {
+            numbers,
+            nodes,
+            links,
+            queue,
+            cycle_winners,
+            next_review: 64,
+            newly_won,
+            moves,
+            targets,
+        };
+        local.visit(product.start());
+        local
+    }
+
+    /// Explores until the start is decided, or about `budget` positions are stored. Says which.
+    pub(super) fn run(
+        &mut self,
+        product: &mut Product,
+        budget: usize,
+        context: &Context,
+    ) -> Result<bool> {
+        while self.won(START).is_none() {
+            let size = self.nodes.len() + self.links.len() / 4;
+            if size > budget {
+                return Ok(false);
+            }
+            if size >= self.next_review || self.queue.is_empty() {
+                self.next_review = 3 * size;
+                self.dive(product, (size / 4).min(1 << 9))?;
+                self.review(product, context);
+                context.progress("solving", self.nodes.len(), "positions");
+            } else if let Some(node) = self.queue.pop_front() {
+                self.take_turn(node, product)?;
+            }
+        }
+        Ok(true)
+    }
+
+    /// Some steps depth first, which close a long cycle much sooner.
+    fn dive(&mut self, product: &mut Product, steps: usize) -> Result<()> {
+        for _ in 0..steps {
+            if let Some(node) = self.queue.pop_back() {
+                self.take_turn(node, product)?;
+            }
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn won(&self, node: NodeId) -> Option<Mode> {
+        if let Status::Won(winner) = self.nodes[node].status { Some(winner) } else { None }
+    }
+
+    fn links_of(&self, node: NodeId) -> &[Link] {
+        &self.links[self.nodes[node].moves.start as usize..self.nodes[node].moves.end as usize]
+    }
+
+    fn visit(&mut self, position: Position) -> NodeId {
+        let id = NodeId(self.numbers.get_or_insert(position, self.nodes.len() as u32));
+        if id.index() == self.nodes.len() {
+            let (owner, status) = (Mode::Any, Status::Dormant);
+            self.nodes.push(Node {
+                position,
+                owner,
+                status,
+                escapes: 0,
+                choice: None,
+                moves: 0..0,
+                first_incoming: NO_LINK,
+            });
+        }
+        if self.nodes[id].status == Status::Dormant {
+            self.nodes[id].status = Status::Queued;
+            self.queue.push_back(id);
+        }
+        id
+    }
+
+    fn take_turn(&mut self, node: NodeId, product: &mut Product) -> Result<()> {
+        let mut link = self.nodes[node].first_incoming;
+        while link != NO_LINK && self.won(self.links[link as usize].source).is_some() {
+            link = self.links[link as usize].next_incoming;
+        }
+        if link == NO_LINK && node != START {
+            self.nodes[node].status = Status::Dormant;
+            return Ok(());
+        }
+        self.explore(node, product)?;
+        self.propagate();
+        Ok(())
+    }
+
+    fn explore(&mut self, node: NodeId, product: &mut Product) -> Result<()> {
+        let position = self.nodes[node].position;
+        product.space.expand(position.state)?;
+        let owner = product.moves(position, &mut self.moves)?;
+        let cycle_winner = favoured(product.plan.priority(position.term));
+        if product.plan.is_variable(position.term) && !self.cycle_winners.contains(&cycle_winner) {
+            self.cycle_winners.push(cycle_winner);
+        }
+        (self.nodes[node].owner, self.nodes[node].status) = (owner, Status::Open);
+        self.targets.clear();
+        for at in 0..self.moves.len() {
+            match destination(product, &self.moves[at]) {
+                Lookahead::Won(winner) if winner == owner => {
+                    self.decide(node, owner, None);
+                    return Ok(());
+                }
+                Lookahead::At(target) if self.targets.last() != Some(&target) => {
+                    self.targets.push(target)
+                }
+                _ => {}
+            }
+        }
+        let first = self.links.len() as u32;
+        for at in 0..self.targets.len() {
+            let target = self.visit(self.targets[at]);
+            match self.won(target) {
+                Some(winner) if winner == owner => {
+                    self.decide(node, owner, Some(target));
+                    return Ok(());
+                }
+                Some(_) => {}
+                None => {
+                    let next_incoming = std::mem::replace(
+                        &mut self.nodes[target].first_incoming,
+                        self.links.len() as u32,
+                    );
+                    self.links.push(Link { source: node, target, next_incoming });
+                }
+            }
+        }
+        self.nodes[node].moves = first..self.links.len() as u32;
+        self.nodes[node].escapes = self.links.len() as u32 - first;
+        if self.nodes[node].escapes == 0 {
+            self.decide(node, owner.dual(), None);
+        }
+        Ok(())
+    }
+
+    fn decide(&mut self, node: NodeId, winner: Mode, choice: Option<NodeId>) {
+        (self.nodes[node].status, self.nodes[node].choice) = (Status::Won(winner), choice);
+        self.newly_won.push(node);
+    }
+
+    fn propagate(&mut self) {
+        let mut next = 0;
+        while let Some(&node) = self.newly_won.get(next) {
+            next += 1;
+            let Some(winner) = self.won(node) else { continue };
+            let mut link = self.nodes[node].first_incoming;
+            while let Some(&Link { source, next_incoming, .. }) = self.links.get(link as usize) {
+                link = next_incoming;
+                let parent = &mut self.nodes[source];
+                if parent.status == Status::Open {
+                    parent.escapes -= 1;
+                    if parent.owner == winner || parent.escapes == 0 {
+                        self.decide(source, winner, Some(node));
+                    }
+                }
+            }
+        }
+        self.newly_won.clear();
+    }
+
+    /// Decides what can be decided on cycles, and queues only what the start still depends on.
+    fn review(&mut self, product: &Product, context: &Context) {
+        for player in self.cycle_winners.clone() {
+            if self.won(START).is_none() {
+                self.solve_for(player, product, context);
+            }
+        }
+        for node in self.queue.drain(..) {
+            self.nodes[node].status = Status::Dormant;
+        }
+        if self.won(START).is_none() {
+            for node in self.undecided_from_start() {
+                if self.nodes[node].status == Status::Dormant {
+                    self.nodes[node].status = Status::Queued;
+                    self.queue.push_back(node);
+                }
+            }
+        }
+    }
+
+    /// Breadth first, through open nodes.
+    fn undecided_from_start(&self) -> Vec<NodeId> {
+        let mut seen = FixedBitSet::with_capacity(self.nodes.len());
+        seen.insert(START.index());
+        let (mut found, mut at) = (vec![START], 0);
+        while let Some(&node) = found.get(at) {
+            let targets = self.links_of(node).iter().map(|link| link.target);
+            found.extend(targets.filter(|&it| !seen.put(it.index()) && self.won(it).is_none()));
+            at += 1;
+        }
+        found
+    }
+
+    /// Decides the nodes that `player` wins without leaving the explored part.
+    fn solve_for(&mut self, player: Mode, product: &Product, context: &Context) {
+        let members = self.undecided_from_start();
+        let mut inner = vec![ExplicitGame::sink(player.dual()); self.nodes.len()];
+        for (at, node) in members.iter().enumerate() {
+            inner[node.index()] = ExplicitGame::after_sinks(at);
+        }
+        let mut game = ExplicitGame::with_sinks();
+        for &node in &members {
+            let targets = self.links_of(node).iter().filter(|link| self.won(link.target).is_none());
+            targets.for_each(|link| game.add_move(inner[link.target.index()]));
+            let Node { owner, status, position, .. } = self.nodes[node];
+            game.add_vertex(
+                if status == Status::Open { owner } else { player },
+                product.plan.priority(position.term),
+            );
+        }
+        let outcome = match self.cycle_winners[..] {
+            [only] => Outcome::of_one_sign(&game, only),
+            _ => Outcome::of(&game, context),
+        };
+        let wins = |vertex: Vertex| outcome.winner(vertex) == player;
+        for &node in members.iter().filter(|node| wins(inner[node.index()])) {
+            let vertex = inner[node.index()];
+            let choice = outcome
+                .choice(vertex)
+                .or_else(|| game.moves(vertex).iter().copied().find(|&it| wins(it)));
+            self.decide(node, player, choice.and_then(|it| ExplicitGame::member(&members, it)));
+        }
+        self.propagate();
+    }
+
+    fn node_at(&self, position: Position) -> Option<NodeId> {
+        self.numbers.get(position).map(NodeId)
+    }
+
+    pub(super) fn winner(&self, product: &Product, position: Position) -> Option<Mode> {
+        let stored = |position| self.won(self.node_at(position)?);
+        stored(position).or_else(|| match look_ahead(product, position) {
+            Lookahead::Won(winner) => Some(winner),
+            Lookahead::At(next) => stored(next),
+        })
+    }
+
+    pub(super) fn choice(
+        &self,
+        product: &Product,
+        position: Position,
+        moves: &[Move],
+    ) -> Option<usize> {
+        let node = self.node_at(position).filter(|&node| self.won(node).is_some());
+        let wanted = match node.map(|node| self.nodes[node].choice) {
+            Some(Some(next)) => Lookahead::At(self.nodes[next].position),
+            Some(None) => Lookahead::Won(product.owner(position)),
+            // It was skipped, so its moves are all alike.
+            None => return (!moves.is_empty()).then_some(0),
+        };
+        moves.iter().position(|step| destination(product, step) == wanted)
+    }
+}

@@ -1,0 +1,60 @@
+//! Numbers for positions.
+
+use hashbrown::HashMap;
+
+use crate::base::Id;
+use crate::logic::{Position, Product};
+
+/// A map from positions to `u32` values below `u32::MAX`.
+pub(crate) enum PositionMap {
+    /// For a small formula: a table of each term's states, made when the term is first met. It
+    /// holds values plus one, so that the pages of states that are never met are never touched.
+    Dense {
+        tables: Vec<Vec<u32>>,
+        states: usize,
+    },
+    Sparse(HashMap<Position, u32>),
+}
+
+impl PositionMap {
+    pub(crate) fn new(product: &Product) -> Self {
+        const MOST_DENSE_TERMS: usize = 64;
+        match product.plan.system.terms.len() {
+            terms @ ..=MOST_DENSE_TERMS => {
+                Self::Dense { tables: vec![Vec::new(); terms], states: product.space.state_count() }
+            }
+            _ => Self::Sparse(HashMap::new()),
+        }
+    }
+
+    #[inline]
+    pub(crate) fn get(&self, position: Position) -> Option<u32> {
+        match self {
+            Self::Dense { tables, .. } => {
+                tables[position.term.index()].get(position.state.index())?.checked_sub(1)
+            }
+            Self::Sparse(map) => map.get(&position).copied(),
+        }
+    }
+
+    /// The value of `position`, which becomes `value` if it had none.
+    #[inline]
+    pub(crate) fn get_or_insert(&mut self, position: Position, value: u32) -> u32 {
+        match self {
+            Self::Dense { tables, states } => {
+                let (table, state) = (&mut tables[position.term.index()], position.state.index());
+                if table.is_empty() {
+                    *table = vec![0; *states];
+                }
+                if table.len() <= state {
+                    table.resize(state + 1, 0);
+                }
+                if table[state] == 0 {
+                    table[state] = value + 1;
+                }
+                table[state] - 1
+            }
+            Self::Sparse(map) => *map.entry(position).or_insert(value),
+        }
+    }
+}

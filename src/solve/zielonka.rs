@@ -1,0 +1,206 @@
+//! Zielonka's algorithm, in place and without recursion.
+//!
+//! The vertices that the open levels have attracted or solved lie on one trail, so a level's
+//! subgame is the free vertices and the trail from the level's start on.
+
+use std::cmp::Reverse;
+
+use super::{Game, Outcome, Vertex};
+use crate::base::{Context, Id};
+use crate::logic::{Mode, favoured};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Effort {
+    /// Give up once the game has been gone over several times.
+    Bounded,
+    Unbounded,
+}
+
+const FREE: u32 = u32::MAX;
+
+#[derive(Clone, Copy)]
+struct Slot {
+    /// Where on the trail, from 1; 0 if it was decided beforehand; or `FREE`.
+    place: u32,
+    /// Moves that avoid the attractor being computed, or 0 before they are counted.
+    escapes: u32,
+}
+
+struct Level {
+    player: Mode,
+    /// The trail from here holds the player's attractor of the top priorities...
+    start: usize,
+    /// ...and from here the rest of the subgame, once that is solved.
+    rest: usize,
+    /// No vertex before this one in the order of priorities is in the subgame.
+    cursor: usize,
+}
+
+struct Solver<'a, G> {
+    game: &'a G,
+    outcome: &'a mut Outcome,
+    slots: Vec<Slot>,
+    trail: Vec<Vertex>,
+    counted: Vec<Vertex>,
+}
+
+/// Decides the open vertices of `outcome`, which must form a game without dead ends. Returns
+/// whether it did; if not, they are all left open.
+pub(super) fn solve(
+    game: &impl Game,
+    outcome: &mut Outcome,
+    effort: Effort,
+    context: &Context,
+) -> bool {
+    let mut order: Vec<Vertex> =
+        game.vertices().filter(|it| !outcome.decided[it.index()]).collect();
+    if order.is_empty() {
+        return true;
+    }
+    order.sort_by_key(|&vertex| Reverse(game.priority(vertex)));
+    let mut slots = vec![Slot { place: 0, escapes: 0 }; game.capacity()];
+    order.iter().for_each(|vertex| slots[vertex.index()].place = FREE);
+    let mut solver = Solver { game, outcome, slots, trail: Vec::new(), counted: Vec::new() };
+    let (mut levels, mut cursor, mut work) = (Vec::new(), 0, 0);
+    loop {
+        while solver.trail.len() < order.len() {
+            levels.push(solver.descend(&order, &mut cursor));
+        }
+        let reopened = loop {
+            let Some(level) = levels.pop() else { return true };
+            if solver.is_disputed(&level) {
+                break level;
+            }
+        };
+        work += order.len() - reopened.start + (cursor - reopened.cursor) / 8;
+        if effort == Effort::Bounded && work > 12 * order.len() {
+            order.iter().for_each(|vertex| solver.outcome.decided.remove(vertex.index()));
+            return false;
+        }
+        context.progress("solving", work, "vertices");
+        cursor = reopened.cursor;
+        solver.concede(&reopened);
+    }
+}
+
+impl<G: Game> Solver<'_, G> {
+    #[inline]
+    fn place(&self, vertex: Vertex) -> usize {
+        self.slots[vertex.index()].place as usize
+    }
+
+    #[inline]
+    fn is_free(&self, vertex: Vertex) -> bool {
+        self.slots[vertex.index()].place == FREE
+    }
+
+    #[inline]
+    fn claim(&mut self, vertex: Vertex, winner: Mode, choice: Option<Vertex>) {
+        self.trail.push(vertex);
+        self.slots[vertex.index()].place = self.trail.len() as u32;
+        self.outcome.decide(vertex, winner, choice);
+    }
+
+    /// Gives the top priorities, as long as they have one parity, and their attractor to the
+    /// player whom they favour.
+    fn descend(&mut self, order: &[Vertex], cursor: &mut usize) -> Level {
+        let (game, start) = (self.game, self.trail.len());
+        *cursor += order[*cursor..].iter().take_while(|&&vertex| !self.is_free(vertex)).count();
+        let (first, player) = (*cursor, favoured(game.priority(order[*cursor])));
+        loop {
+            let done = self.trail.len();
+            while let Some(&vertex) = order.get(*cursor).filter(|_| self.trail.len() < order.len())
+            {
+                if self.is_free(vertex) {
+                    if favoured(game.priority(vertex)) != player {
+                        break;
+                    }
+                    let stays = |next| self.place(next) > start;
+                    let choice =
+                        (game.owner(vertex) == player).then(|| game.find_successor(vertex, stays));
+                    self.claim(vertex, player, choice.flatten());
+                }
+                *cursor += 1;
+            }
+            if self.trail.len() == done || self.trail.len() == order.len() {
+                break;
+            }
+            self.attract(player, done);
+        }
+        self.forget_counts();
+        Level { player, start, rest: self.trail.len(), cursor: first }
+    }
+
+    /// Extends the trail from `next` on to the attractor of `player`.
+    fn attract(&mut self, player: Mode, mut next: usize) {
+        let game = self.game;
+        while let Some(&vertex) = self.trail.get(next) {
+            game.for_each_predecessor(vertex, |before| {
+                if !self.is_free(before) {
+                    return;
+                }
+                if game.owner(before) == player {
+                    return self.claim(before, player, Some(vertex));
+                }
+                let mut escapes = self.slots[before.index()].escapes;
+                if escapes == 0 {
+                    game.for_each_successor(before, |after| {
+                        escapes += u32::from(self.place(after) > next)
+                    });
+                    self.counted.push(before);
+                }
+                self.slots[before.index()].escapes = escapes - 1;
+                if escapes == 1 {
+                    self.claim(before, player, None);
+                }
+            });
+            next += 1;
+        }
+    }
+
+    fn forget_counts(&mut self) {
+        for vertex in self.counted.drain(..) {
+            self.slots[vertex.index()].escapes = 0;
+        }
+    }
+
+    /// How the opponent forces `vertex`, of the level's attractor, into what they won below it.
+    fn capture(&self, level: &Level, vertex: Vertex) -> Option<Option<Vertex>> {
+        let opponent = level.player.dual();
+        let is_lost = |next| self.place(next) > level.rest && self.outcome.winner(next) == opponent;
+        if self.game.owner(vertex) == opponent {
+            return self.game.find_successor(vertex, is_lost).map(Some);
+        }
+        let is_safe = |next| self.place(next) > level.start && !is_lost(next);
+        self.game.find_successor(vertex, is_safe).is_none().then_some(None)
+    }
+
+    fn is_disputed(&self, level: &Level) -> bool {
+        let attractor = &self.trail[level.start..level.rest];
+        level.rest < self.trail.len()
+            && attractor.iter().any(|&it| self.capture(level, it).is_some())
+    }
+
+    /// Keeps what the opponent won below `level`, with its attractor, and frees the rest.
+    fn concede(&mut self, level: &Level) {
+        let opponent = level.player.dual();
+        let attractor = self.trail[level.start..level.rest].iter();
+        let captured: Vec<_> =
+            attractor.filter_map(|&it| Some((it, self.capture(level, it)?))).collect();
+        let mut kept = level.start;
+        for at in level.start..self.trail.len() {
+            let vertex = self.trail[at];
+            self.slots[vertex.index()].place = if self.outcome.winner(vertex) == opponent {
+                self.trail[kept] = vertex;
+                kept += 1;
+                kept as u32
+            } else {
+                FREE
+            };
+        }
+        self.trail.truncate(kept);
+        captured.into_iter().for_each(|(vertex, choice)| self.claim(vertex, opponent, choice));
+        self.attract(opponent, kept);
+        self.forget_counts();
+    }
+}

@@ -1,0 +1,1 @@
+//! Elimination, its records, and Boolean systems.

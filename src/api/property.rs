@@ -1,19 +1,24 @@
 //! Loading and describing properties.
 
 use std::path::Path;
+use std::sync::Arc;
 
 use super::Workbench;
 use crate::base::{Context, Result};
 use crate::logic::{self, System, Vocabulary};
 use crate::model::Space;
 use crate::syntax::Input;
-use crate::syntax::property::{self, ast::Ast};
+use crate::syntax::property::{self, ast::Ast, declarations::Specification};
 
 /// A formula or an equation system. Its names are resolved when it meets a model.
 #[derive(Clone, Debug)]
 pub struct Property {
     pub(super) ast: Ast,
 }
+
+/// The sorts and functions of an mCRL2 specification, for [`Property::with_data`].
+#[derive(Clone, Debug)]
+pub struct Data(Arc<Specification>);
 
 /// A property's figures.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -35,6 +40,13 @@ pub(super) enum Asked {
 }
 
 impl Property {
+    /// The same property, which may use the declarations of `data` besides its own.
+    #[must_use]
+    pub fn with_data(mut self, data: &Data) -> Self {
+        self.ast.data = Some(data.0.clone());
+        self
+    }
+
     /// The system that says the same on `space`.
     pub(super) fn lower_for(
         &self,
@@ -48,7 +60,12 @@ impl Property {
             propositions: annotations.markings().map(|marking| marking.name.as_str()).collect(),
             agents: annotations.agents.iter().map(|agent| agent.name.as_str()).collect(),
         };
-        logic::lower(&self.ast, Some(&vocabulary), context)
+        self.lower_with(&vocabulary, context)
+    }
+
+    /// The system that says the same on every model with these names.
+    pub(super) fn lower_with(&self, vocabulary: &Vocabulary, context: &Context) -> Result<System> {
+        logic::lower(&self.ast, Some(vocabulary), context)
     }
 
     /// The system that says the same on every model.
@@ -71,6 +88,20 @@ impl Workbench {
 
     pub(super) fn read_property(&self, input: Input) -> Result<Property> {
         Ok(Property { ast: property::parse(input.into_source()?, &self.context)? })
+    }
+
+    /// Reads the data declarations of an mCRL2 specification, and passes over the rest.
+    pub fn load_data(&self, path: impl AsRef<Path>) -> Result<Data> {
+        Self::read_data(self.open(path.as_ref())?)
+    }
+
+    /// Reads data declarations from memory. `name` stands for the file's in messages.
+    pub fn parse_data(&self, name: &str, content: impl AsRef<[u8]>) -> Result<Data> {
+        Self::read_data(self.input(name, content.as_ref())?)
+    }
+
+    fn read_data(input: Input) -> Result<Data> {
+        Ok(Data(Arc::new(property::parse_specification(input.into_source()?)?)))
     }
 
     /// Measures a property.

@@ -1,5 +1,8 @@
 //! Syntax trees of properties. Nodes live in arenas, so that dropping a deep tree does not recurse.
 
+use std::sync::Arc;
+
+use super::declarations::{Item, Specification};
 use crate::base::{Arena, Interner, id_type};
 use crate::syntax::{Source, Span};
 
@@ -249,5 +252,8 @@ pub(crate) struct Body {
 pub(crate) struct Ast {
     pub(crate) source: Source,
     pub(crate) nodes: Nodes,
+    pub(crate) declarations: Vec<Item>,
     pub(crate) body: Body,
+    /// Declarations from another file.
+    pub(crate) data: Option<Arc<Specification>>,
 }

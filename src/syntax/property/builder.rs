@@ -5,11 +5,21 @@ use lalrpop_util::ParseError;
 
 use super::ast::*;
 use super::chain::{Assemble, Lead, Link, Resolver};
+use super::declarations::{Item, Rule};
 use super::lexer::Token;
 use crate::base::{Context, Diagnostic, Error};
 use crate::syntax::{Source, Span};
 
 pub(crate) type Parsed<T> = Result<T, ParseError<usize, Token, Error>>;
+
+/// What the grammar has read.
+pub(crate) enum Entry {
+    Property(Body),
+    Expression(ExprId),
+    Names(Vec<Declaration>),
+    Sort(Item),
+    Rule(Rule),
+}
 
 /// A prefix operator of an action formula or of a data expression.
 pub(crate) enum Unary {
@@ -25,7 +35,7 @@ pub(crate) enum DataUnary {
 
 pub(crate) struct Builder<'a> {
     pub(super) nodes: Nodes,
-    source: &'a Source,
+    pub(super) source: &'a Source,
     context: &'a Context,
     /// The names of each open binder. A binder stays open to the end of its chain.
     scopes: Vec<Vec<NameId>>,

@@ -67,6 +67,14 @@ pub(crate) enum Token {
     Clock,
     PostfixPlus,
     OpenComprehension,
+    Struct,
+    /// A character that starts no token, which matters only in a part that is parsed.
+    Invalid,
+    // Never in a text: they tell the grammar what to read.
+    StartExpression,
+    StartNames,
+    StartSort,
+    StartRule,
 }
 
 /// Whether `text` reads back as one name wherever a name may stand.
@@ -77,25 +85,43 @@ pub(crate) fn is_plain_name(text: &str) -> bool {
         && !matches!(text, "τ" | "tt" | "ff" | "val" | "delay" | "yaled")
 }
 
-pub(super) fn tokenize(source: &Source) -> Result<Vec<Spanned<Token>>> {
+pub(super) fn scan(source: &Source) -> Vec<Spanned<Token>> {
+    let tokens = Token::lexer(&source.text).spanned();
+    tokens.map(|(token, at)| (at.start, token.unwrap_or(Token::Invalid), at.end)).collect()
+}
+
+/// Names what a formula has from outside this language.
+pub(super) fn reject_foreign(source: &Source, formula: &[Spanned<Token>]) -> Result<()> {
     use Token::*;
-    let mut tokens: Vec<Spanned<Token>> = tokens(source).collect::<Result<_>>()?;
+    for (at, &(start, token, end)) in formula.iter().enumerate() {
+        let before = at.checked_sub(1).map(|before| formula[before].1);
+        let construct = match (token, source.text.get(start..end), formula.get(at + 1)) {
+            (Invalid, ..) => return tokens::<Token>(source).try_for_each(|token| token.map(drop)),
+            (Name, Some(word @ ("sup" | "inf" | "sum")), Some((_, Name, _))) => {
+                format!("`{word}`, an operator of quantitative formulae")
+            }
+            (At, ..) if matches!(before, Some(Name | Close | True | False)) => {
+                "`@`, a time stamp of timed mCRL2".to_owned()
+            }
+            _ => continue,
+        };
+        return Err(source.unsupported(Span::new(start, end), construct));
+    }
+    Ok(())
+}
+
+/// Settles the tokens that depend on their neighbours.
+pub(super) fn tell_apart(source: &Source, tokens: &mut [Spanned<Token>]) {
+    use Token::*;
     for at in 0..tokens.len() {
         let (start, token, end) = tokens[at];
         let ahead = |distance: usize| tokens.get(at + distance).map(|token| token.1);
-        let before = at.checked_sub(1).map(|before| tokens[before].1);
-        let refuse = |construct: &str| Err(source.unsupported(Span::new(start, end), construct));
-        tokens[at].1 = match (token, &source.text[start..end], ahead(1)) {
+        tokens[at].1 = match (token, source.text.get(start..end).unwrap_or_default(), ahead(1)) {
             (Name, "val", Some(Open)) => Val,
             (Name, "lambda", Some(Name)) => Lambda,
             (Name, "init", Some(Name)) => Init,
             (Name, "clock", Some(Name)) => Clock,
-            (Name, word @ ("sup" | "inf" | "sum"), Some(Name)) => {
-                return refuse(&format!("`{word}`, an operator of quantitative formulae"));
-            }
-            (At, ..) if matches!(before, Some(Name | Close | True | False)) => {
-                return refuse("`@`, a time stamp of timed mCRL2");
-            }
+            (Name, "struct", Some(Name)) => Struct,
             (Plus | Concat, _, Some(Dot | Plus | Star | Close | CloseBracket | Greater)) => {
                 PostfixPlus
             }
@@ -108,5 +134,4 @@ pub(super) fn tokenize(source: &Source) -> Result<Vec<Spanned<Token>>> {
             _ => token,
         };
     }
-    Ok(tokens)
 }

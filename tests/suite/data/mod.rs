@@ -1,1 +1,3 @@
-//! Data and dialects in properties.
+//! Data in properties, and CAAL's dialect.
+
+mod hml;

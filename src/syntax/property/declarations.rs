@@ -1,0 +1,46 @@
+//! Syntax trees of mCRL2's data declarations.
+
+use std::sync::Arc;
+
+use super::ast::{Declaration, ExprId, Name, Nodes, SortId};
+use crate::syntax::Source;
+
+/// One alternative of a `struct`.
+#[derive(Clone, Debug)]
+pub(crate) struct Alternative {
+    pub(crate) name: Name,
+    /// Each with its projection, if it has one.
+    pub(crate) fields: Vec<(Option<Name>, SortId)>,
+    pub(crate) recogniser: Option<Name>,
+}
+
+/// `condition -> left = right`.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Rule {
+    pub(crate) condition: Option<ExprId>,
+    pub(crate) left: ExprId,
+    pub(crate) right: ExprId,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Item {
+    /// Sorts whose values `cons` gives, if anything does.
+    Sorts(Vec<Name>),
+    Alias(Name, SortId),
+    Struct(Name, Vec<Alternative>),
+    Constructors(Vec<Declaration>),
+    Maps(Vec<Declaration>),
+    /// With the variables of its section.
+    Rule(Rule, Arc<[Declaration]>),
+    /// A declaration that does not parse, by the name that it seems to be about. It is a fault
+    /// only in a property that uses the name.
+    Unreadable(Name),
+}
+
+/// The declarations of a file of their own.
+#[derive(Debug)]
+pub(crate) struct Specification {
+    pub(crate) source: Source,
+    pub(crate) nodes: Nodes,
+    pub(crate) declarations: Vec<Item>,
+}

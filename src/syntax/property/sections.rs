@@ -1,0 +1,125 @@
+//! Cuts a specification into sections and declarations, and parses each declaration on its own.
+//! So processes are passed over, and a declaration that is not used cannot cause a refusal.
+
+use std::sync::Arc;
+
+use super::ast::{Declaration, Name};
+use super::builder::{Builder, Entry};
+use super::declarations::Item;
+use super::entry;
+use super::lexer::Token;
+use crate::base::Result;
+use crate::syntax::{Source, Span, Spanned};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Section {
+    Sort,
+    Cons,
+    Map,
+    Var,
+    Eqn,
+    Form,
+    PassedOver,
+}
+
+fn section(source: &Source, &(start, _, end): &Spanned<Token>) -> Option<Section> {
+    Some(match source.text.get(start..end)? {
+        "sort" => Section::Sort,
+        "cons" => Section::Cons,
+        "map" => Section::Map,
+        "var" => Section::Var,
+        "eqn" => Section::Eqn,
+        "form" => Section::Form,
+        "act" | "proc" | "init" | "glob" | "pbes" => Section::PassedOver,
+        _ => return None,
+    })
+}
+
+/// Whether a property starts with a section, and not with a proposition or variable of that name.
+pub(super) fn start_a_property(source: &Source, tokens: &[Spanned<Token>]) -> bool {
+    use Token::*;
+    let [first, (_, second, _), ..] = tokens else { return false };
+    match section(source, first) {
+        Some(Section::Form) => !matches!(second, And | Or | Implies | Define | Semicolon),
+        Some(_) => *second == Name && &source.text[first.0..first.2] != "init",
+        None => false,
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Sections {
+    pub(super) items: Vec<Item>,
+    /// The tokens after `form`.
+    pub(super) formula: Option<Vec<Spanned<Token>>>,
+}
+
+pub(super) fn read(
+    source: &Source,
+    tokens: &[Spanned<Token>],
+    builder: &mut Builder,
+) -> Result<Sections> {
+    let (mut sections, mut current) = (Sections::default(), None);
+    // `None` after a `var` declaration that does not parse.
+    let mut variables: Option<Vec<Declaration>> = Some(Vec::new());
+    let mut shared: Option<Arc<[Declaration]>> = None;
+    for mut statement in tokens.split(|token| token.1 == Token::Semicolon) {
+        while let Some(next) = statement.first().and_then(|first| section(source, first)) {
+            if current != Some(Section::Var) {
+                variables = Some(Vec::new());
+            }
+            shared = variables.as_deref().filter(|_| next == Section::Eqn).map(Arc::from);
+            (current, statement) = (Some(next), &statement[1..]);
+        }
+        let Some(&(start, _, end)) = statement.first() else { continue };
+        let (kind, marker) = match current {
+            None => {
+                let message = "expected a section of mCRL2, such as `sort`, `map`, `act` or `proc`";
+                return Err(source.error(Span::new(start, end), message));
+            }
+            Some(Section::PassedOver) => continue,
+            Some(Section::Form) => {
+                if sections.formula.replace(statement.to_vec()).is_some() {
+                    return Err(source.error(Span::new(start, end), "a second formula starts here"));
+                }
+                continue;
+            }
+            Some(kind @ Section::Sort) => (kind, Token::StartSort),
+            Some(kind @ Section::Eqn) => (kind, Token::StartRule),
+            Some(kind) => (kind, Token::StartNames),
+        };
+        match (kind, entry(Some(marker), statement.to_vec(), builder), &shared) {
+            (Section::Var, Ok(Entry::Names(names)), _) => {
+                variables.iter_mut().for_each(|known| known.extend(&names));
+            }
+            (Section::Var, ..) => variables = None,
+            (Section::Cons, Ok(Entry::Names(names)), _) => {
+                sections.items.push(Item::Constructors(names));
+            }
+            (_, Ok(Entry::Names(names)), _) => sections.items.push(Item::Maps(names)),
+            (_, Ok(Entry::Sort(item)), _) => sections.items.push(item),
+            (_, Ok(Entry::Rule(rule)), Some(variables)) => {
+                sections.items.push(Item::Rule(rule, variables.clone()));
+            }
+            _ => {
+                let names = subjects(kind, statement, builder);
+                sections.items.extend(names.into_iter().map(Item::Unreadable));
+            }
+        }
+    }
+    Ok(sections)
+}
+
+/// The names that a declaration which does not parse may be about.
+fn subjects(section: Section, tokens: &[Spanned<Token>], builder: &mut Builder) -> Vec<Name> {
+    let is_subject = |at: usize| match section {
+        Section::Eqn => at == 0 || tokens[at - 1].1 == Token::Arrow,
+        Section::Sort => at == 0,
+        // A sort that has lost a constructor must not be used either.
+        _ => true,
+    };
+    let end = tokens.iter().position(|it| section == Section::Map && it.1 == Token::Colon);
+    (0..end.unwrap_or(tokens.len()))
+        .filter(|&at| tokens[at].1 == Token::Name && is_subject(at))
+        .map(|at| builder.name(tokens[at].0, tokens[at].2))
+        .collect()
+}

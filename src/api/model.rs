@@ -2,11 +2,11 @@
 
 use std::io::Write;
 use std::path::Path;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use super::Workbench;
 use crate::base::{Context, Diagnostic, Error, Result};
-use crate::model::{Lts, Space, aut};
+use crate::model::{Lts, Space, aut, ccs, dot};
 use crate::syntax::Input;
 use crate::timed::{self, Automaton};
 
@@ -20,7 +20,36 @@ pub struct Model {
 #[derive(Clone)]
 pub(super) enum Content {
     Explicit(Lts),
+    Process(Process),
     Timed(Arc<Automaton>),
+}
+
+/// A process of a CCS file.
+#[derive(Clone)]
+pub(super) struct Process {
+    program: Arc<ccs::Program>,
+    start: ccs::DefinitionId,
+    explored: Arc<OnceLock<Lts>>,
+}
+
+impl Process {
+    fn new(program: Arc<ccs::Program>, start: ccs::DefinitionId) -> Self {
+        Self { program, start, explored: Arc::default() }
+    }
+
+    fn on_demand<'a>(&self, context: &'a Context) -> Space<'a> {
+        let explorer = ccs::Explorer::new(Arc::clone(&self.program), self.start, &context.limits);
+        Space::on_demand(Box::new(explorer), context)
+    }
+
+    fn whole(&self, context: &Context) -> Result<&Lts> {
+        if let Some(lts) = self.explored.get() {
+            return Ok(lts);
+        }
+        let mut space = self.on_demand(context);
+        space.explore(usize::MAX)?;
+        Ok(self.explored.get_or_init(|| space.into_lts()))
+    }
 }
 
 /// A format in which a model can be written.
@@ -80,15 +109,20 @@ impl Model {
                 let missing = || Error::input(format!("{} has no state `{name}`", self.name));
                 lts.initial = lts.find_state(name).ok_or_else(missing)?;
             }
+            Content::Process(process) => {
+                let start = process.program.definition(name)?;
+                *process = Process::new(Arc::clone(&process.program), start);
+            }
             Content::Timed(automaton) => *automaton = Arc::new(automaton.starting_at(name)?),
         }
         Ok(self)
     }
 
     /// The whole transition system.
-    pub(super) fn lts(&self, _context: &Context) -> Result<&Lts> {
+    pub(super) fn lts(&self, context: &Context) -> Result<&Lts> {
         match &self.content {
             Content::Explicit(lts) => Ok(lts),
+            Content::Process(process) => process.whole(context),
             Content::Timed(_) => Err(Error::input(format!(
                 "{} is a timed automaton, and this needs an untimed model",
                 self.name
@@ -102,7 +136,12 @@ impl Model {
 
     /// The states, made on demand if they are not all there yet.
     pub(super) fn space<'a>(&'a self, context: &'a Context) -> Result<Space<'a>> {
-        self.lts(context).map(Space::Whole)
+        match &self.content {
+            Content::Process(process) if process.explored.get().is_none() => {
+                Ok(process.on_demand(context))
+            }
+            _ => self.lts(context).map(Space::Whole),
+        }
     }
 
     /// For a question that abstracts from `tau`: CADP calls the internal action `i`.
@@ -137,6 +176,12 @@ impl Workbench {
         if timed::recognises(&input) {
             let automaton = timed::read(&input.into_source()?, &self.hiding, &self.context)?;
             return Ok(Model { name, content: Content::Timed(Arc::new(automaton)) });
+        }
+        if crate::syntax::extension(&name) == "ccs" {
+            let program = ccs::read(&input.into_source()?, &self.hiding, &self.context)?;
+            let start = program.last_definition();
+            let process = Process::new(Arc::new(program), start);
+            return Ok(Model { name, content: Content::Process(process) });
         }
         Ok(Model::explicit(&name, aut::read(input, &self.hiding, &self.context)?))
     }
@@ -174,7 +219,7 @@ impl Workbench {
         let lts = model.lts(&self.context)?;
         let written = match format {
             ModelFormat::Aut => aut::write(lts, out),
-            ModelFormat::Dot => return Err(Error::unsupported("writing .dot")),
+            ModelFormat::Dot => dot::write(lts, out),
         };
         written.map_err(|cause| Error::io("cannot write the model", &cause))
     }

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use hashbrown::HashSet;
 
-use crate::base::{Id, Interner, id_type};
+use crate::base::{Error, Id, Interner, MAX_LABEL_BYTES, id_type};
 
 id_type!(LabelId);
 
@@ -12,6 +12,10 @@ pub(crate) const TAU: &str = "tau";
 
 impl LabelId {
     pub(crate) const TAU: Self = Self(0);
+}
+
+pub(super) fn too_long() -> Error {
+    Error::fixed_limit(format!("a label is longer than {MAX_LABEL_BYTES} bytes"))
 }
 
 fn is_word(character: char) -> bool {

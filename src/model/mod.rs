@@ -2,6 +2,8 @@
 
 mod annotations;
 pub(crate) mod aut;
+pub(crate) mod ccs;
+pub(crate) mod dot;
 pub(crate) mod label;
 mod lts;
 mod rows;

@@ -1,5 +1,6 @@
 //! From bytes to syntax trees: decoding, spans, lexers and syntax errors.
 
+pub(crate) mod ccs;
 mod input;
 mod parsing;
 pub(crate) mod property;

@@ -29,19 +29,22 @@ where
 {
     T::lexer(&source.text).spanned().map(|(token, range)| match token {
         Ok(token) => Ok((range.start, token, range.end)),
-        Err(_) => {
-            let start = source.text.floor_char_boundary(range.start);
-            let character = source.text[start..].chars().next().unwrap_or(' ');
-            let message = match character {
-                '"' => "this quotation is not closed on its line".to_owned(),
-                '“' | '”' | '‘' | '’' => {
-                    format!("`{character}` is a typographic quote; use a plain one")
-                }
-                _ => format!("unexpected character `{}`", character.escape_debug()),
-            };
-            Err(source.error(Span::new(start, start + character.len_utf8()), message))
-        }
+        Err(_) => Err(stray_character(source, range.start)),
     })
+}
+
+/// The error for a character, at byte `at`, that starts no token.
+pub(super) fn stray_character(source: &Source, at: usize) -> Error {
+    let start = source.text.floor_char_boundary(at);
+    let character = source.text[start..].chars().next().unwrap_or(' ');
+    let message = match character {
+        '"' => "this quotation is not closed on its line".to_owned(),
+        '“' | '”' | '‘' | '’' => {
+            format!("`{character}` is a typographic quote; use a plain one")
+        }
+        _ => format!("unexpected character `{}`", character.escape_debug()),
+    };
+    source.error(Span::new(start, start + character.len_utf8()), message)
 }
 
 /// Words a parser's failure. Terminals named in capitals, such as `NAME`, are kinds of token.
@@ -68,7 +71,10 @@ pub(crate) fn syntax_error<T>(source: &Source, failure: ParseError<usize, T, Err
             Some(literal) => format!("`{}`", literal.replace("\\\\", "\\")),
             // A terminal that only stands in for another, as a keyword may for a name.
             None if terminal.starts_with("SOFT_") => continue,
-            None => format!("a {}", terminal.to_lowercase().replace('_', " ")),
+            None => {
+                let article = if terminal.starts_with(['A', 'E', 'I', 'O']) { "an" } else { "a" };
+                format!("{article} {}", terminal.to_lowercase().replace('_', " "))
+            }
         };
         wanted.push(word);
     }

@@ -1,0 +1,19 @@
+//! CCS as it is written.
+
+pub(crate) mod ast;
+mod lexer;
+
+use super::{Source, generated_parser, syntax_error};
+use crate::base::{Arena, Context, Result};
+use ast::Ast;
+
+generated_parser!("ccs");
+
+pub(crate) fn parse(source: &Source, context: &Context) -> Result<Ast> {
+    let tokens = lexer::tokenize(source, context)?;
+    let mut processes = Arena::default();
+    let statements = grammar::FileParser::new()
+        .parse(&mut processes, tokens.into_iter().map(Ok))
+        .map_err(|failure| syntax_error(source, failure))?;
+    Ok(Ast { statements, processes })
+}

@@ -5,49 +5,71 @@ use std::io::Write;
 use super::{ModelFormat, ModelInfo, Property, Workbench};
 use crate::base::{Error, Result};
 use crate::evidence::Explanation;
-use crate::logic::System;
-use crate::timed::{Automaton, TimedRelation};
+use crate::logic::{System, Vocabulary};
+use crate::timed::{self, Automaton, Side, TimedRelation};
 
 impl Workbench {
-    pub(super) fn timed_info(&self, _automaton: &Automaton) -> Result<ModelInfo> {
-        Err(Error::unsupported("timed automata"))
+    pub(super) fn timed_info(&self, automaton: &Automaton) -> Result<ModelInfo> {
+        let figures = automaton.figures();
+        Ok(ModelInfo {
+            states: figures.locations,
+            transitions: figures.edges,
+            labels: figures.labels,
+            initial: figures.initial,
+            reachable: figures.reachable,
+            deadlocks: figures.dead_ends,
+            clocks: Some(figures.clocks),
+        })
     }
 
     pub(super) fn write_timed(
         &self,
-        _automaton: &Automaton,
-        _format: ModelFormat,
-        _out: &mut dyn Write,
+        automaton: &Automaton,
+        format: ModelFormat,
+        out: &mut dyn Write,
     ) -> Result<()> {
-        Err(Error::unsupported("timed automata"))
+        if format != ModelFormat::Dot {
+            let error = Error::unsupported("writing a timed automaton in a format without clocks");
+            return Err(error.with_help("draw it as .dot"));
+        }
+        timed::write_dot(automaton, out)
+            .map_err(|cause| Error::io("cannot write the model", &cause))
     }
 
     pub(super) fn check_timed(
         &self,
-        _automaton: &Automaton,
-        _property: &Property,
-        _explain: bool,
+        automaton: &Automaton,
+        property: &Property,
+        explain: bool,
     ) -> Result<(bool, Option<Explanation>)> {
-        Err(Error::unsupported("timed automata"))
+        let vocabulary = Vocabulary {
+            labels: &automaton.labels,
+            propositions: automaton.annotations.markings().map(|it| it.name.as_str()).collect(),
+            agents: Vec::new(),
+        };
+        let system = property.lower_with(&vocabulary, &self.context)?;
+        timed::check(automaton, system, explain, &self.context)
     }
 
     pub(super) fn compare_timed(
         &self,
-        _left: &Automaton,
-        _right: &Automaton,
-        _relation: TimedRelation,
-        _explain: bool,
+        left: &Automaton,
+        right: &Automaton,
+        relation: TimedRelation,
+        explain: bool,
     ) -> Result<(bool, Option<Explanation>)> {
-        Err(Error::unsupported("timed automata"))
+        timed::compare(left, right, relation, explain, &self.context)
     }
 
-    /// The system that Q satisfies exactly when (`automaton`, Q) is in `relation`, or (Q, `automaton`) if `inverse`.
+    /// The system that Q satisfies exactly when (`automaton`, Q) is in `relation`, or
+    /// (Q, `automaton`) if `inverse`.
     pub(super) fn characterize_timed(
         &self,
-        _automaton: &Automaton,
-        _relation: TimedRelation,
-        _inverse: bool,
+        automaton: &Automaton,
+        relation: TimedRelation,
+        inverse: bool,
     ) -> Result<System> {
-        Err(Error::unsupported("timed automata"))
+        let side = if inverse { Side::Right } else { Side::Left };
+        timed::characteristic(automaton, relation, side, &self.context.limits)
     }
 }

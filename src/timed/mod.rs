@@ -1,29 +1,18 @@
 //! Timed automata, zones and the logic L-nu.
 
-use crate::base::{Context, Error, Result};
-use crate::model::Hiding;
-use crate::syntax::{Input, Source, extension};
+mod automaton;
+mod characteristic;
+mod check;
+mod compare;
+mod dot;
+mod engine;
+mod run;
+mod tchecker;
+mod zones;
 
-pub(crate) struct Automaton;
-
-impl Automaton {
-    pub(crate) fn starting_at(&self, _location: &str) -> Result<Self> {
-        Err(Error::unsupported("timed automata"))
-    }
-}
-
-/// Whether `input` is in TChecker's format.
-pub(crate) fn recognises(input: &Input) -> bool {
-    extension(&input.name) == "tck"
-}
-
-pub(crate) fn read(_source: &Source, _hiding: &Hiding, _context: &Context) -> Result<Automaton> {
-    Err(Error::unsupported("timed automata"))
-}
-
-/// The relations between timed automata.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum TimedRelation {
-    Bisimilar,
-    FasterThan,
-}
+pub(crate) use automaton::Automaton;
+pub(crate) use characteristic::{Side, TimedRelation, characteristic};
+pub(crate) use check::check;
+pub(crate) use compare::compare;
+pub(crate) use dot::write_dot;
+pub(crate) use tchecker::{read, recognises};

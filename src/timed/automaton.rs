@@ -1,0 +1,147 @@
+//! A flat timed automaton: no processes and no integers, and clocks are only ever reset to zero.
+
+use std::collections::BTreeMap;
+
+use fixedbitset::FixedBitSet;
+
+use super::zones::{Clock, Test, Time, Zone};
+use crate::base::{Arena, Context, Error, Id, Result, id_type};
+use crate::model::{Annotations, LabelId, Labels};
+
+/// Of one automaton, and of one property. A zone takes space in the square of their sum.
+pub(super) const MAX_CLOCKS: usize = 256;
+
+id_type!(LocationId);
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Edge {
+    pub(super) label: LabelId,
+    /// With what the target's invariant asks. No test of it is a `!=`.
+    pub(super) guard: Vec<Test>,
+    pub(super) resets: Vec<Clock>,
+    pub(super) target: LocationId,
+}
+
+/// The clocks that the model last set to something other than zero, with that value. They are
+/// reset instead, and the tests on them are shifted to match.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub(super) struct Offsets(BTreeMap<Clock, i64>);
+
+impl Offsets {
+    pub(super) fn of(&self, clock: Clock) -> i64 {
+        self.0.get(&clock).copied().unwrap_or(0)
+    }
+
+    pub(super) fn set(&mut self, clock: Clock, value: i64) {
+        _ = if value == 0 { self.0.remove(&clock) } else { self.0.insert(clock, value) };
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Location {
+    pub(super) name: String,
+    /// No test of it is a `!=`, so it holds all through a delay if it does at both ends.
+    pub(super) invariant: Vec<Test>,
+    /// No time passes in it.
+    pub(super) is_urgent: bool,
+    pub(super) offsets: Offsets,
+    pub(super) edges: Vec<Edge>,
+}
+
+/// A step that the model cannot finish, such as one that divides by zero, with the locations that
+/// have it and their guards. It is an error only if timing lets it happen.
+#[derive(Clone, Debug)]
+pub(super) struct Fault {
+    pub(super) error: Error,
+    pub(super) sources: Vec<(LocationId, Vec<Test>)>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Automaton {
+    pub(crate) labels: Labels,
+    /// The location labels, as propositions.
+    pub(crate) annotations: Annotations,
+    pub(super) clocks: Vec<String>,
+    pub(super) locations: Arena<LocationId, Location>,
+    pub(super) initial: LocationId,
+    pub(super) faults: Vec<Fault>,
+}
+
+/// Counts that leave timing aside.
+pub(crate) struct Figures {
+    pub(crate) locations: usize,
+    pub(crate) edges: usize,
+    pub(crate) labels: usize,
+    pub(crate) clocks: usize,
+    pub(crate) initial: String,
+    pub(crate) reachable: usize,
+    pub(crate) dead_ends: usize,
+}
+
+impl Automaton {
+    /// The same automaton, started in `location` with all clocks at zero.
+    pub(crate) fn starting_at(&self, location: &str) -> Result<Self> {
+        let candidates = || self.locations.iter().filter(|(_, it)| it.offsets.0.is_empty());
+        let Some((initial, _)) = candidates().find(|(_, it)| it.name == location) else {
+            let error = Error::input(format!("the automaton has no location `{location}`"));
+            return Err(error.suggesting(location, candidates().map(|(_, it)| it.name.as_str())));
+        };
+        Self { initial, ..self.clone() }.validated(&Context::default())
+    }
+
+    /// Itself, if it has an initial state and no run meets a fault.
+    pub(super) fn validated(self, context: &Context) -> Result<Self> {
+        let Location { name, invariant, .. } = &self.locations[self.initial];
+        if Zone::origin(self.clocks.len()).passing_all(invariant).is_none() {
+            let message = format!("the invariant of the initial location `{name}` fails at time 0");
+            return Err(Error::input(message));
+        }
+        for fault in &self.faults {
+            if super::check::can_happen(&self, fault, context)? {
+                return Err(fault.error.clone());
+            }
+        }
+        Ok(self)
+    }
+
+    /// The locations that edges lead to from the initial one, nearest first.
+    pub(super) fn reachable(&self) -> Vec<LocationId> {
+        let mut seen = FixedBitSet::with_capacity(self.locations.len());
+        seen.insert(self.initial.index());
+        let (mut order, mut done) = (vec![self.initial], 0);
+        while let Some(&location) = order.get(done) {
+            let targets = self.locations[location].edges.iter().map(|edge| edge.target);
+            order.extend(targets.filter(|target| !seen.put(target.index())));
+            done += 1;
+        }
+        order
+    }
+
+    pub(crate) fn figures(&self) -> Figures {
+        let edges = || self.locations.iter().flat_map(|(_, location)| &location.edges);
+        let labels: FixedBitSet = edges().map(|edge| edge.label.index()).collect();
+        let reachable = self.reachable();
+        Figures {
+            locations: self.locations.len(),
+            edges: edges().count(),
+            labels: labels.count_ones(..),
+            clocks: self.clocks.len(),
+            initial: self.locations[self.initial].name.clone(),
+            dead_ends: reachable.iter().filter(|&&it| self.locations[it].edges.is_empty()).count(),
+            reachable: reachable.len(),
+        }
+    }
+
+    pub(super) fn clock_name(&self, clock: Clock) -> &str {
+        &self.clocks[clock.0 - 1]
+    }
+
+    /// A state as the model would put it, such as `busy x=3/2`. `values` starts with its clocks.
+    pub(super) fn state_text(&self, location: LocationId, values: &[Time]) -> String {
+        let Location { name, offsets, .. } = &self.locations[location];
+        let clocks = self.clocks.iter().zip(values).zip(1..).map(|((clock, &value), number)| {
+            format!(" {clock}={}", value + Time::whole(offsets.of(Clock(number))))
+        });
+        std::iter::once(name.clone()).chain(clocks).collect()
+    }
+}

@@ -1,0 +1,101 @@
+//! Comparing two timed automata, by checking the left's characteristic system on the right.
+
+use super::automaton::{Automaton, LocationId};
+use super::characteristic::{Side, TimedRelation, characteristic};
+use super::engine::{Branching, Ending, Event, Game, Moment, Play, Solution};
+use super::run::Run;
+use crate::base::{Context, Id, Result};
+use crate::evidence::Explanation;
+use crate::logic::{Mode, Path, Printer, Term, TermId};
+
+pub(crate) fn compare(
+    left: &Automaton,
+    right: &Automaton,
+    relation: TimedRelation,
+    explain: bool,
+    context: &Context,
+) -> Result<(bool, Option<Explanation>)> {
+    let game = Game::new(right, characteristic(left, relation, Side::Left, &context.limits)?)?;
+    let solution = Solution::new(&game, context)?;
+    let holds = solution.holds();
+    if holds || !explain {
+        return Ok((holds, None));
+    }
+    let parting = Parting { left, locations: left.reachable(), game: &game };
+    Ok((false, parting.explanation(&solution.play(Branching::Sample))))
+}
+
+/// Reads a play of the characteristic system as a run of both automata: the variables are the
+/// left's locations, and the formula clocks are its clocks.
+struct Parting<'a> {
+    left: &'a Automaton,
+    /// The location of each variable.
+    locations: Vec<LocationId>,
+    game: &'a Game<'a>,
+}
+
+impl Parting<'_> {
+    /// Both states, if the play is at a variable whose location's invariant holds.
+    fn states(&self, moment: &Moment) -> Option<String> {
+        let Event::Enter(variable) = moment.event else { return None };
+        let (right, location) = (self.game.automaton, self.locations[variable.index()]);
+        let (right_values, left_values) = moment.point.values().split_at(right.clocks.len());
+        let mut invariant = self.left.locations[location].invariant.iter();
+        invariant.all(|&test| moment.point.passes(test.shifted(right.clocks.len()))).then(|| {
+            let left = self.left.state_text(location, left_values);
+            format!("{left} | {}", right.state_text(moment.location, right_values))
+        })
+    }
+
+    fn explanation(&self, play: &Play) -> Option<Explanation> {
+        let labels = &self.game.automaton.labels;
+        let mut run = Run::from(play.moments.iter().find_map(|moment| self.states(moment))?);
+        // The right's last move, as long as the left has not matched it.
+        let mut unmatched = None;
+        for moment in &play.moments {
+            if let Event::Wait(_) | Event::Take(_) = moment.event {
+                unmatched = Some(moment.event);
+            } else if let Some(states) = self.states(moment) {
+                match unmatched.take() {
+                    Some(Event::Wait(delay)) => run.wait(delay, states),
+                    Some(Event::Take(label)) => run.take(labels.spelling(label), states),
+                    _ => {}
+                }
+            }
+        }
+        let mut conclusion = match (unmatched, play.ending) {
+            (Some(Event::Wait(delay)), _) => {
+                format!("There the right can wait {delay}, and the left cannot.")
+            }
+            (Some(Event::Take(label)), _) => {
+                format!("There the right can do `{}`, and the left cannot.", labels.spelling(label))
+            }
+            (_, Ending::Overdue(delay)) => {
+                format!("There the left can wait {delay}, and the right cannot.")
+            }
+            _ => self.unanswered(play.term).unwrap_or_else(|| {
+                "They part later, after a delay too fine or too long to show.".to_owned()
+            }),
+        };
+        if play.is_sample {
+            conclusion += "\nSome of these steps have other answers, which fail too.";
+        }
+        let explanation =
+            run.explained("A timed run to where they part (left | right):", &conclusion);
+        let formula = Some(Printer::new(&self.game.system).system());
+        Some(Explanation { formula, ..explanation })
+    }
+
+    /// What the diamond `term` asks in vain of the right.
+    fn unanswered(&self, term: TermId) -> Option<String> {
+        let terms = &self.game.system.terms;
+        let Term::Modal(Mode::Any, path, body) = terms.get(term) else { return None };
+        match terms.paths[path] {
+            Path::Step(_, names) => {
+                let action = &terms.symbols[*terms.name_sets[names].names.first()?];
+                Some(format!("There the left can do `{action}`, and the right cannot."))
+            }
+            _ => Some(self.unanswered(body)? + " Answering later does not help."),
+        }
+    }
+}

@@ -1,0 +1,207 @@
+//! Where in a zone a term has a given truth value, if the nodes have the values found so far.
+
+use super::game::{Fact, Game};
+use super::graph::{Graph, Stamp};
+use crate::base::{Id, deep};
+use crate::logic::{Mode, PathId, Term, TermId};
+use crate::timed::automaton::LocationId;
+use crate::timed::zones::{Clock, Federation, Zone};
+
+/// Whether one operand with `value` is enough to give that value to an operator of `mode`.
+pub(super) fn one_suffices(mode: Mode, value: bool) -> bool {
+    (mode == Mode::Any) == value
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Evaluation<'a> {
+    pub(super) game: &'a Game<'a>,
+    pub(super) graph: &'a Graph,
+    /// What was found at this time or later is left out.
+    pub(super) before: Stamp,
+}
+
+impl<'a> Evaluation<'a> {
+    pub(super) fn new(game: &'a Game<'a>, graph: &'a Graph) -> Self {
+        Self { game, graph, before: Stamp::END }
+    }
+
+    /// The part of `zone` in which `term` has `value`.
+    pub(super) fn of(&self, term: TermId, at: LocationId, zone: &Zone, value: bool) -> Federation {
+        if !self.game.is_stored(term) {
+            return deep(|| self.unfolded(term, at, zone, value));
+        }
+        // The forward pass has asked the same of a zone at least as large.
+        let node = &self.graph.nodes[self.graph.index[&(term, at)]];
+        debug_assert!(node.reach.includes(zone));
+        let found = if node.history.last().is_some_and(|(stamp, _)| *stamp >= self.before) {
+            let older = node.history.iter().take_while(|(stamp, _)| *stamp < self.before);
+            older.filter_map(|(_, found)| found.intersection(zone)).collect()
+        } else {
+            node.found.within(zone)
+        };
+        if value == node.sought { found } else { found.complement_in(zone) }
+    }
+
+    /// The same, from the term's operands even if it has a node.
+    pub(super) fn unfolded(
+        &self,
+        term: TermId,
+        at: LocationId,
+        zone: &Zone,
+        value: bool,
+    ) -> Federation {
+        let system = &self.game.system;
+        match system.terms.get(term) {
+            Term::Var(variable) => self.of(system.variables[variable].body, at, zone, value),
+            Term::Fix(_, body) => self.of(body, at, zone, value),
+            Term::Literal(atom, polarity) => {
+                self.fact(&self.game.facts[atom], at, zone, polarity.value(value))
+            }
+            Term::Reset(clock, body) => {
+                self.after_reset(&[self.game.clock(clock)], body, at, zone, value)
+            }
+            Term::Junction(mode, operands) => self.junction(mode, operands, at, zone, value),
+            Term::Modal(mode, path, body) if self.game.is_delay(path) => {
+                self.delay(mode, body, at, zone, value)
+            }
+            Term::Modal(mode, path, body) => self.step(mode, path, body, at, zone, value),
+        }
+    }
+
+    fn fact(&self, fact: &Fact, at: LocationId, zone: &Zone, value: bool) -> Federation {
+        match fact {
+            Fact::At(locations) if locations.contains(at.index()) == value => zone.clone().into(),
+            Fact::At(_) => Federation::default(),
+            Fact::Clock(test) => {
+                zone.clone().split(if value { *test } else { test.negated() }).collect()
+            }
+            Fact::Waits(tests) => {
+                let is_urgent = self.game.automaton.locations[at].is_urgent;
+                let past =
+                    |late: Zone| if is_urgent { late.strict_past() } else { Some(late.past()) };
+                let overdue = self.game.overdue(tests, at, zone).into_iter();
+                let failing: Federation =
+                    overdue.filter_map(|late| past(late)?.intersection(zone)).collect();
+                if value { failing.complement_in(zone) } else { failing }
+            }
+        }
+    }
+
+    fn after_reset(
+        &self,
+        clocks: &[Clock],
+        term: TermId,
+        at: LocationId,
+        zone: &Zone,
+        value: bool,
+    ) -> Federation {
+        if clocks.is_empty() {
+            return self.of(term, at, zone, value);
+        }
+        let after = zone.clone().reset(clocks);
+        let found = self.of(term, at, &after, value);
+        if found.plainly_includes(&after) {
+            return zone.clone().into();
+        }
+        found.into_iter().filter_map(|it| it.freed(clocks).intersection(zone)).collect()
+    }
+
+    /// The part of `zone` in which a junction's immediate operands do not settle it. The others
+    /// are asked only there, which is what keeps `guard => f` from exploring `f` everywhere.
+    pub(super) fn unsettled(
+        &self,
+        mode: Mode,
+        operands: &[TermId],
+        at: LocationId,
+        zone: &Zone,
+    ) -> Federation {
+        let immediate = operands.iter().filter(|&&operand| self.game.is_immediate(operand));
+        immediate.fold(zone.clone().into(), |open, &operand| {
+            self.narrowed(open, operand, at, mode == Mode::All)
+        })
+    }
+
+    /// The part of `set` in which `term` has `value`.
+    fn narrowed(&self, set: Federation, term: TermId, at: LocationId, value: bool) -> Federation {
+        if let [only] = set.zones() {
+            return self.of(term, at, only, value);
+        }
+        match set.hull() {
+            Some(hull) => set.intersection(self.of(term, at, &hull, value)),
+            None => set,
+        }
+    }
+
+    fn junction(
+        &self,
+        mode: Mode,
+        operands: &[TermId],
+        at: LocationId,
+        zone: &Zone,
+        value: bool,
+    ) -> Federation {
+        let open = self.unsettled(mode, operands, at, zone);
+        let others = operands.iter().filter(|&&operand| !self.game.is_immediate(operand));
+        if !one_suffices(mode, value) {
+            return others.fold(open, |set, &operand| self.narrowed(set, operand, at, value));
+        }
+        let mut found = open.complement_in(zone);
+        if let Some(hull) = open.hull() {
+            for &operand in others {
+                if !found.plainly_includes(&hull) {
+                    found.extend(self.of(operand, at, &hull, value));
+                }
+            }
+        }
+        found
+    }
+
+    fn delay(
+        &self,
+        mode: Mode,
+        body: TermId,
+        at: LocationId,
+        zone: &Zone,
+        value: bool,
+    ) -> Federation {
+        if self.game.automaton.locations[at].is_urgent {
+            return self.of(body, at, zone, value);
+        }
+        let later = self.game.delayed(at, zone);
+        let before = |set: Federation| -> Federation {
+            set.into_iter().filter_map(|it| it.past().intersection(zone)).collect()
+        };
+        let found = self.of(body, at, &later, value);
+        match one_suffices(mode, value) {
+            true => before(found),
+            false => before(found.complement_in(&later)).complement_in(zone),
+        }
+    }
+
+    fn step(
+        &self,
+        mode: Mode,
+        path: PathId,
+        body: TermId,
+        at: LocationId,
+        zone: &Zone,
+        value: bool,
+    ) -> Federation {
+        let outcomes = self.game.steps(path, at, zone).map(|(edge, enabled)| {
+            (self.after_reset(&edge.resets, body, edge.target, &enabled, value), enabled)
+        });
+        if one_suffices(mode, value) {
+            return outcomes.flat_map(|(found, _)| found).collect();
+        }
+        let mut kept = Federation::from(zone.clone());
+        for (found, enabled) in outcomes {
+            let common = kept.clone().intersection(found);
+            kept = kept.without(&enabled.into());
+            kept.extend(common);
+            if kept.is_empty() {
+                break;
+            }
+        }
+        kept
+    }
+}

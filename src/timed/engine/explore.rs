@@ -1,0 +1,126 @@
+//! The forward pass: which nodes matter, and a zone around the valuations at which each does.
+
+use std::collections::VecDeque;
+
+use super::evaluate::Evaluation;
+use super::game::Game;
+use super::graph::{Graph, NodeId};
+use crate::base::{Arena, Context, Result, deep};
+use crate::logic::{Term, TermId};
+use crate::timed::automaton::LocationId;
+use crate::timed::zones::{MAX_CONSTANT, Widening, Zone};
+
+/// A zone that still grows after this many visits is widened. Counting visits, rather than
+/// waiting for a bound to pass some constant, makes the work independent of the constants' size.
+const EXACT_VISITS: u32 = 6;
+/// Constants add up along a path; a zone forgets those that get larger than this.
+const LARGEST_KEPT: i64 = 8 * MAX_CONSTANT;
+
+#[derive(Default)]
+struct Growth {
+    visits: u32,
+    is_queued: bool,
+    widening: Option<Box<Widening>>,
+}
+
+impl Growth {
+    /// A zone around `reach` and `zone`.
+    fn joined(&mut self, reach: &Zone, zone: &Zone) -> Zone {
+        if self.widening.is_none()
+            && self.visits < EXACT_VISITS
+            && zone.largest_constant() <= LARGEST_KEPT
+        {
+            return reach.clone().hull(zone);
+        }
+        let start = || Box::new(Widening::new(reach.clone(), LARGEST_KEPT));
+        self.widening.get_or_insert_with(start).including(zone)
+    }
+}
+
+/// A stored term that is asked about in a zone.
+type Question = (TermId, LocationId, Zone);
+
+pub(super) fn explore(game: &Game, context: &Context) -> Result<Graph> {
+    let (mut graph, limits) = (Graph::default(), &context.limits);
+    graph.add(game.system.root, game.automaton.initial, Zone::origin(game.clocks), limits)?;
+    let mut growths: Arena<NodeId, Growth> = vec![Growth::default()].into();
+    let mut queue = VecDeque::from([NodeId::ROOT]);
+    let mut questions = Vec::new();
+    while let Some(id) = queue.pop_front() {
+        growths[id].is_queued = false;
+        growths[id].visits += 1;
+        let node = &graph.nodes[id];
+        let mut asking = Asking { evaluation: Evaluation::new(game, &graph), questions };
+        asking.unfold(node.term, node.location, node.reach.clone());
+        questions = asking.questions;
+        let mut reads = Vec::with_capacity(questions.len());
+        for (term, location, zone) in questions.drain(..) {
+            let known = graph.index.get(&(term, location)).copied();
+            let asked = match known {
+                Some(asked) => asked,
+                None => {
+                    growths.push(Growth::default());
+                    graph.add(term, location, zone.clone(), limits)?
+                }
+            };
+            reads.push(asked);
+            let (reach, growth) = (&mut graph.nodes[asked].reach, &mut growths[asked]);
+            if known.is_some() && reach.includes(&zone) {
+                continue;
+            }
+            let invariant = &game.automaton.locations[location].invariant;
+            *reach = growth.joined(reach, &zone).passing_all(invariant).unwrap_or(zone);
+            if !std::mem::replace(&mut growth.is_queued, true) {
+                queue.push_back(asked);
+            }
+        }
+        reads.sort_unstable();
+        reads.dedup();
+        graph.reads[id] = reads;
+        if id.0 % 1024 == 1023 {
+            context.progress("exploring", graph.nodes.len(), "zones");
+        }
+    }
+    Ok(graph)
+}
+
+/// Collects every question that evaluating a term can put to a node.
+struct Asking<'a> {
+    evaluation: Evaluation<'a>,
+    questions: Vec<Question>,
+}
+
+impl Asking<'_> {
+    fn ask(&mut self, term: TermId, at: LocationId, zone: Zone) {
+        let game = self.evaluation.game;
+        if game.is_stored(term) {
+            self.questions.push((term, at, zone));
+        } else if !game.is_immediate(term) {
+            deep(|| self.unfold(term, at, zone));
+        }
+    }
+
+    fn unfold(&mut self, term: TermId, at: LocationId, zone: Zone) {
+        let game = self.evaluation.game;
+        match game.system.terms.get(term) {
+            Term::Literal(..) => {}
+            Term::Var(variable) => self.ask(game.system.variables[variable].body, at, zone),
+            Term::Fix(_, body) => self.ask(body, at, zone),
+            Term::Reset(clock, body) => self.ask(body, at, zone.reset(&[game.clock(clock)])),
+            Term::Junction(mode, operands) => {
+                if let Some(open) = self.evaluation.unsettled(mode, operands, at, &zone).hull() {
+                    let others = operands.iter().filter(|&&operand| !game.is_immediate(operand));
+                    others.for_each(|&operand| self.ask(operand, at, open.clone()));
+                }
+            }
+            Term::Modal(_, path, body) if game.is_delay(path) => {
+                self.ask(body, at, game.delayed(at, &zone));
+            }
+            Term::Modal(_, path, body) => {
+                for (edge, enabled) in game.steps(path, at, &zone) {
+                    self.ask(body, edge.target, enabled.reset(&edge.resets));
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,39 @@
+//! Decides L-nu on a timed automaton, exactly.
+//!
+//! A forward pass finds the pairs of a subformula and a location that matter, each with one zone
+//! around the valuations at which it does. The fixpoints are then computed backward, on unions of
+//! zones, inside those. Only the forward pass approximates, and any superset serves it, so guards
+//! that compare two clocks need no special care.
+
+mod evaluate;
+mod explore;
+mod fixpoint;
+mod game;
+mod graph;
+mod play;
+
+pub(super) use game::Game;
+pub(super) use play::{Branching, Ending, Event, Moment, Play};
+
+use super::zones::Zone;
+use crate::base::{Context, Result};
+use graph::{Graph, NodeId};
+
+/// A solved game.
+pub(super) struct Solution<'a> {
+    game: &'a Game<'a>,
+    graph: Graph,
+}
+
+impl<'a> Solution<'a> {
+    pub(super) fn new(game: &'a Game<'a>, context: &Context) -> Result<Self> {
+        let mut graph = explore::explore(game, context)?;
+        fixpoint::solve(game, &mut graph, context)?;
+        Ok(Self { game, graph })
+    }
+
+    pub(super) fn holds(&self) -> bool {
+        let root = &self.graph.nodes[NodeId::ROOT];
+        root.found.plainly_includes(&Zone::origin(self.game.clocks)) == root.sought
+    }
+}

@@ -1,0 +1,245 @@
+//! One play of a solved game, with concrete delays: the winner makes the moves that win.
+
+use hashbrown::HashMap;
+
+use super::Solution;
+use super::evaluate::{Evaluation, one_suffices};
+use super::game::Fact;
+use super::graph::{NodeId, Stamp};
+use crate::logic::{Mode, PathId, Term, TermId, VarId};
+use crate::model::LabelId;
+use crate::timed::automaton::LocationId;
+use crate::timed::zones::{Point, Time};
+
+/// What to do where the loser has a choice.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Branching {
+    Stop,
+    /// Take the first edge or operand, and no delay.
+    Sample,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Event {
+    Start,
+    Wait(Time),
+    Take(LabelId),
+    Enter(VarId),
+}
+
+/// An event, and the state after it.
+#[derive(Clone)]
+pub(crate) struct Moment {
+    pub(crate) event: Event,
+    pub(crate) location: LocationId,
+    pub(crate) point: Point,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Ending {
+    /// The last state alone gives the last term its value.
+    Settled,
+    /// The last term is a `waits` that fails, since this delay is impossible.
+    Overdue(Time),
+    /// The reason branches or loops from here.
+    Open,
+    /// The next delay is too fine or too long to be written.
+    Cut,
+}
+
+pub(crate) struct Play {
+    pub(crate) moments: Vec<Moment>,
+    /// The last term, which has the verdict as its value at `location` and `point`.
+    pub(crate) term: TermId,
+    pub(crate) location: LocationId,
+    pub(crate) point: Point,
+    pub(crate) ending: Ending,
+    /// Whether the loser could have moved otherwise, and lost in another way.
+    pub(crate) is_sample: bool,
+}
+
+impl Solution<'_> {
+    pub(crate) fn play(&self, branching: Branching) -> Play {
+        let round = self.play_in(Time::halved(0), branching);
+        // Round delays use up a deadline by halves, so a long run before it needs short ones.
+        if round.ending == Ending::Cut { self.play_in(Time::halved(24), branching) } else { round }
+    }
+
+    fn play_in(&self, grain: Time, branching: Branching) -> Play {
+        let play = Play {
+            moments: Vec::new(),
+            term: self.game.system.root,
+            location: self.game.automaton.initial,
+            point: Point::origin(self.game.clocks),
+            ending: Ending::Open,
+            is_sample: false,
+        };
+        let evaluation = Evaluation::new(self.game, &self.graph);
+        let (verdict, visits) = (self.holds(), HashMap::new());
+        let mut player = Player { evaluation, verdict, grain, branching, play, visits };
+        player.note(Event::Start);
+        loop {
+            match player.advance() {
+                Ok(term) => player.play.term = term,
+                Err(ending) => return Play { ending, ..player.play },
+            }
+        }
+    }
+}
+
+/// The next term, or why there is none.
+type Next<T = TermId> = Result<T, Ending>;
+
+struct Player<'a> {
+    evaluation: Evaluation<'a>,
+    verdict: bool,
+    grain: Time,
+    branching: Branching,
+    play: Play,
+    /// For the nodes without a measure of progress, the moments and the point at the first visit.
+    visits: HashMap<NodeId, (usize, Point)>,
+}
+
+impl Player<'_> {
+    fn note(&mut self, event: Event) {
+        let Play { location, point, moments, .. } = &mut self.play;
+        moments.push(Moment { event, location: *location, point: point.clone() });
+    }
+
+    fn wins(&self, term: TermId, location: LocationId, point: &Point) -> bool {
+        !self.evaluation.of(term, location, &point.region(), self.verdict).is_empty()
+    }
+
+    fn wins_here(&self, term: TermId) -> bool {
+        self.wins(term, self.play.location, &self.play.point)
+    }
+
+    fn advance(&mut self) -> Next {
+        let Evaluation { game, graph, .. } = self.evaluation;
+        if let Some(&node) = graph.index.get(&(self.play.term, self.play.location)) {
+            self.enter(node)?;
+        }
+        match game.system.terms.get(self.play.term) {
+            Term::Var(variable) => {
+                self.note(Event::Enter(variable));
+                Ok(game.system.variables[variable].body)
+            }
+            Term::Fix(_, body) => Ok(body),
+            Term::Literal(atom, _) => Err(self.last_word(&game.facts[atom])),
+            Term::Reset(clock, body) => {
+                self.play.point.reset(&[game.clock(clock)]);
+                Ok(body)
+            }
+            Term::Junction(mode, operands) => self.operand(mode, operands),
+            Term::Modal(mode, path, body) if game.is_delay(path) => self.wait(mode, body),
+            Term::Modal(mode, path, body) => self.step(mode, path, body),
+        }
+    }
+
+    /// Where the winner must get somewhere, only what was found before this point may be used
+    /// from here on. Elsewhere the play could go on for ever, so it ends at a node that recurs.
+    fn enter(&mut self, id: NodeId) -> Next<()> {
+        let (node, play) = (&self.evaluation.graph.nodes[id], &mut self.play);
+        if node.is_founded && node.sought == self.verdict {
+            let region = play.point.region();
+            let first = node.history.iter().find(|(_, zone)| zone.includes(&region));
+            self.evaluation.before = first.ok_or(Ending::Open)?.0;
+            return Ok(());
+        }
+        self.evaluation.before = Stamp::END;
+        match self.visits.insert(id, (play.moments.len(), play.point.clone())) {
+            None => Ok(()),
+            Some((moments, point)) => {
+                play.moments.truncate(moments);
+                play.point = point;
+                Err(Ending::Open)
+            }
+        }
+    }
+
+    fn last_word(&self, fact: &Fact) -> Ending {
+        let Fact::Waits(tests) = fact else { return Ending::Settled };
+        let Play { location, point, .. } = &self.play;
+        let overdue = self.evaluation.game.overdue(tests, *location, &point.region());
+        point.positive_delay_into(&overdue).map_or(Ending::Settled, Ending::Overdue)
+    }
+
+    /// The loser's move among `options`.
+    fn concede<T>(&mut self, options: Vec<T>) -> Next<T> {
+        if options.len() > 1 {
+            self.branch()?;
+        }
+        options.into_iter().next().ok_or(Ending::Settled)
+    }
+
+    fn branch(&mut self) -> Next<()> {
+        self.play.is_sample |= self.branching == Branching::Sample;
+        if self.branching == Branching::Stop { Err(Ending::Open) } else { Ok(()) }
+    }
+
+    fn operand(&mut self, mode: Mode, operands: &[TermId]) -> Next {
+        if one_suffices(mode, self.verdict) {
+            let is_immediate = |term: &&TermId| self.evaluation.game.is_immediate(**term);
+            let (first, second): (Vec<TermId>, Vec<TermId>) =
+                operands.iter().partition(is_immediate);
+            return first
+                .into_iter()
+                .chain(second)
+                .find(|&it| self.wins_here(it))
+                .ok_or(Ending::Open);
+        }
+        self.concede(operands.iter().copied().filter(|&it| !self.is_won_at_once(it)).collect())
+    }
+
+    /// For a term that is won: whether it is immediate, or has a guard that decides it.
+    fn is_won_at_once(&self, term: TermId) -> bool {
+        let game = self.evaluation.game;
+        match game.system.terms.get(term) {
+            Term::Junction(mode, operands) if one_suffices(mode, self.verdict) => {
+                operands.iter().any(|&it| game.is_immediate(it) && self.wins_here(it))
+            }
+            _ => game.is_immediate(term),
+        }
+    }
+
+    fn wait(&mut self, mode: Mode, body: TermId) -> Next {
+        let (location, region) = (self.play.location, self.play.point.region());
+        let game = self.evaluation.game;
+        if game.automaton.locations[location].is_urgent {
+            return Ok(body);
+        }
+        if !one_suffices(mode, self.verdict) {
+            if let Term::Modal(_, path, _) = game.system.terms.get(body)
+                && game.steps(path, location, &region).next().is_none()
+            {
+                return Err(Ending::Open);
+            }
+            return self.branch().map(|()| body);
+        }
+        let goal =
+            self.evaluation.of(body, location, &game.delayed(location, &region), self.verdict);
+        let delay = self.play.point.delay_into(&goal, self.grain).ok_or(Ending::Cut)?;
+        self.play.point.wait(delay);
+        self.note(Event::Wait(delay));
+        Ok(body)
+    }
+
+    fn step(&mut self, mode: Mode, path: PathId, body: TermId) -> Next {
+        let region = self.play.point.region();
+        let edges = self.evaluation.game.steps(path, self.play.location, &region);
+        let mut options = edges.map(|(edge, _)| {
+            let mut point = self.play.point.clone();
+            point.reset(&edge.resets);
+            (edge, point)
+        });
+        let (edge, point) = if one_suffices(mode, self.verdict) {
+            options.find(|(edge, point)| self.wins(body, edge.target, point)).ok_or(Ending::Open)?
+        } else {
+            let options = options.collect();
+            self.concede(options)?
+        };
+        (self.play.location, self.play.point) = (edge.target, point);
+        self.note(Event::Take(edge.label));
+        Ok(body)
+    }
+}

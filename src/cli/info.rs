@@ -2,49 +2,76 @@
 
 use std::path::PathBuf;
 
-use mufix::Result;
+use mufix::{Document, Model, Property, Result};
 use serde_json::{Value, json};
 
-use super::output::has_extension;
-use super::shell::{Shell, Status};
+use super::shell::{Shell, Status, split_start};
 
 /// Show the figures of a model or a property
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  mufix info protocol.aut")]
 pub(super) struct Info {
-    /// A model, FILE:State, or a property
+    /// A model, FILE:State, or a property; the extension tells which, or else the content
     file: PathBuf,
 }
 
 impl Info {
     pub(super) fn run(self, shell: &Shell) -> Result<Status> {
-        let figures = if has_extension(&self.file, "mcf") {
-            let info = shell.bench.property_info(&shell.bench.load_property(&self.file)?)?;
-            json!({
-                "variables": info.variables,
-                "modal_depth": info.modal_depth,
-                "alternation_depth": info.alternation_depth,
-            })
-        } else {
-            let info = shell.bench.model_info(&shell.model(&self.file)?)?;
-            json!({
-                "states": info.states,
-                "transitions": info.transitions,
-                "labels": info.labels,
-                "initial": info.initial,
-                "reachable": info.reachable,
-                "deadlocks": info.deadlocks,
-            })
+        let figures = match split_start(&self.file) {
+            (_, Some(_)) => model_figures(&shell.model(&self.file)?, shell)?,
+            (file, None) => match shell.bench.load(file)? {
+                Document::Model(model) => model_figures(&model, shell)?,
+                Document::Property(property) => property_figures(&property, shell)?,
+                _ => return Err(mufix::Error::input("`info` takes a model or a property")),
+            },
         };
         shell.answer(|| figures.clone(), || table(&figures))?;
         Ok(Status::Yes)
     }
 }
 
+fn property_figures(property: &Property, shell: &Shell) -> Result<Value> {
+    let info = shell.bench.property_info(property)?;
+    Ok(json!({
+        "variables": info.variables,
+        "modal_depth": info.modal_depth,
+        "alternation_depth": info.alternation_depth,
+    }))
+}
+
+fn model_figures(model: &Model, shell: &Shell) -> Result<Value> {
+    let info = shell.bench.model_info(model)?;
+    let mut figures = json!({
+        "states": info.states,
+        "transitions": info.transitions,
+        "labels": info.labels,
+        "initial": info.initial,
+        "reachable": info.reachable,
+        "deadlocks": info.deadlocks,
+    });
+    match info.clocks {
+        Some(clocks) => figures["clocks"] = json!(clocks),
+        None => {
+            figures["propositions"] = json!(model.propositions());
+            figures["error_kinds"] = json!(model.error_kinds());
+            figures["agents"] = json!(model.agents());
+        }
+    }
+    Ok(figures)
+}
+
+/// A row for each figure, and for each list that is not empty.
 fn table(figures: &Value) -> String {
     let row = |(name, value): (&String, &Value)| {
-        let value = value.as_str().map_or_else(|| value.to_string(), str::to_owned);
-        format!("{:<18} {value}\n", name.replace('_', " "))
+        let value = match value {
+            Value::Array(names) if names.is_empty() => return None,
+            Value::Array(names) => {
+                names.iter().flat_map(Value::as_str).collect::<Vec<_>>().join(", ")
+            }
+            Value::String(text) => text.clone(),
+            number => number.to_string(),
+        };
+        Some(format!("{:<18} {value}\n", name.replace('_', " ")))
     };
-    figures.as_object().into_iter().flatten().map(row).collect()
+    figures.as_object().into_iter().flatten().filter_map(row).collect()
 }

@@ -79,10 +79,14 @@ impl Annotations {
         };
         let mut agents = self.agents.clone();
         if !agents.is_empty() {
-            let new_id: hashbrown::HashMap<_, _> = kept.iter().zip((0..).map(StateId)).collect();
+            let mut copies = hashbrown::HashMap::<StateId, Vec<StateId>>::new();
+            for (&old, new) in kept.iter().zip((0..).map(StateId)) {
+                copies.entry(old).or_default().push(new);
+            }
             for agent in &mut agents {
                 for class in &mut agent.classes {
-                    *class = class.iter().filter_map(|state| new_id.get(state).copied()).collect();
+                    *class =
+                        class.iter().flat_map(|old| copies.get(old)).flatten().copied().collect();
                 }
                 agent.classes.retain(|class| class.len() > 1);
             }

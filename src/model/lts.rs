@@ -96,7 +96,8 @@ impl Lts {
         self.annotations.marking(name).map(Cow::Borrowed)
     }
 
-    fn divergent_states(&self) -> FixedBitSet {
+    /// The states in which an infinite run of `tau` starts.
+    pub(crate) fn divergent_states(&self) -> FixedBitSet {
         let graph = TauGraph(self);
         let mut divergent = FixedBitSet::with_capacity(self.state_count());
         for members in self.tau_components().iter() {

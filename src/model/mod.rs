@@ -1,13 +1,16 @@
 //! Labelled transition systems, and the file formats that describe them.
 
+pub(crate) mod alts;
 mod annotations;
 pub(crate) mod aut;
 pub(crate) mod ccs;
 pub(crate) mod dot;
+pub(crate) mod fsm;
 pub(crate) mod label;
 mod lts;
 mod rows;
 mod space;
+pub(crate) mod transform;
 
 pub(crate) use annotations::{Agent, Annotations, DIVERGE, Divergence, Marking};
 pub(crate) use label::{Hiding, LabelId, Labels, LabelsBuilder};

@@ -1,11 +1,14 @@
 //! From bytes to syntax trees: decoding, spans, lexers and syntax errors.
 
+pub(crate) mod alts;
 pub(crate) mod ccs;
 mod input;
 mod parsing;
 pub(crate) mod property;
+mod sniff;
 mod source;
 
 pub(crate) use input::{Input, decode, extension};
 pub(crate) use parsing::{Spanned, generated_parser, syntax_error, tokens};
+pub(crate) use sniff::Kind;
 pub(crate) use source::{Source, Span};

@@ -1,0 +1,84 @@
+//! Reading a model in whichever format it has.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use super::{Content, Model, Process};
+use crate::api::{Property, Workbench};
+use crate::base::{Error, Result};
+use crate::model::{alts, aut, ccs, fsm};
+use crate::syntax::{Input, Kind};
+use crate::timed;
+
+/// What [`Workbench::load`] finds in a file.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Document {
+    /// A model, timed or not.
+    Model(Box<Model>),
+    /// A formula or an equation system.
+    Property(Box<Property>),
+}
+
+impl Workbench {
+    /// Reads a model or a property from a file, or from standard input for `-`. The extension
+    /// tells which it is, or failing that the content.
+    pub fn load(&self, path: impl AsRef<Path>) -> Result<Document> {
+        let input = self.open(path.as_ref())?;
+        Ok(match Kind::of(&input) {
+            Kind::Property | Kind::Unknown if !timed::recognises(&input) => {
+                Document::Property(Box::new(self.read_property(input)?))
+            }
+            _ => Document::Model(Box::new(self.read_model(input)?)),
+        })
+    }
+
+    /// Reads a model from a file, or from standard input for `-`. The extension tells its format,
+    /// or failing that the content.
+    pub fn load_model(&self, path: impl AsRef<Path>) -> Result<Model> {
+        self.read_model(self.open(path.as_ref())?)
+    }
+
+    /// Reads a model from memory. `name` stands for the file's, in messages and as a hint of the format.
+    pub fn parse_model(&self, name: &str, content: impl AsRef<[u8]>) -> Result<Model> {
+        self.read_model(self.input(name, content.as_ref())?)
+    }
+
+    pub(in crate::api) fn read_model(&self, input: Input) -> Result<Model> {
+        let (name, hiding, context) = (input.name.clone(), &self.hiding, &self.context);
+        let mut vectors = None;
+        let content = match Kind::of(&input) {
+            _ if timed::recognises(&input) => {
+                Content::Timed(Arc::new(timed::read(&input.into_source()?, hiding, context)?))
+            }
+            Kind::Aut | Kind::Blank => Content::Explicit(aut::read(input, hiding, context)?),
+            Kind::Alts => Content::Explicit(alts::read(&input.into_source()?, hiding, context)?),
+            Kind::Ccs => {
+                Content::Process(Process::last(ccs::read(&input.into_source()?, hiding, context)?))
+            }
+            Kind::Fsm => {
+                let (lts, read) = fsm::read(&input.into_source()?, hiding, context)?;
+                vectors = read.map(Arc::new);
+                Content::Explicit(lts)
+            }
+            Kind::Dot => {
+                let error = Error::unsupported(format!("{name} is a drawing for Graphviz"));
+                return Err(error.with_help("mufix writes .dot, but does not read it"));
+            }
+            Kind::Mcrl2 => {
+                let error = Error::unsupported(format!("{name} is a specification of mCRL2"));
+                return Err(error.with_help("make its .aut file with `mcrl22lps` and `lps2lts`"));
+            }
+            Kind::Property => {
+                return Err(Error::input(format!(
+                    "{name} holds a property, and this needs a model"
+                )));
+            }
+            Kind::Unknown => {
+                let error = Error::input(format!("{name} starts like no model that mufix reads"));
+                return Err(error.with_help("the formats are .aut, .ccs, .alts, .fsm and .tck"));
+            }
+        };
+        Ok(Model { name, content, vectors })
+    }
+}

@@ -1,0 +1,181 @@
+//! Models: what they hold, their figures, and the models that can be made from them.
+
+mod load;
+mod process;
+mod write;
+
+use std::sync::Arc;
+
+use super::Workbench;
+use crate::base::{Context, Diagnostic, Error, Result, clipped};
+use crate::model::{Annotations, Lts, Space, StateNames, fsm, transform};
+use crate::timed::Automaton;
+pub use load::Document;
+use process::Process;
+pub use write::ModelFormat;
+
+/// A process: a transition system with its initial state.
+#[derive(Clone)]
+pub struct Model {
+    pub(super) name: String,
+    content: Content,
+    /// Of an .fsm file, to write them back.
+    vectors: Option<Arc<fsm::StateVectors>>,
+}
+
+#[derive(Clone)]
+enum Content {
+    Explicit(Lts),
+    Process(Process),
+    Timed(Arc<Automaton>),
+}
+
+/// A model's figures.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct ModelInfo {
+    /// All states, reachable or not.
+    pub states: usize,
+    /// A repeated transition counts once.
+    pub transitions: usize,
+    /// The labels that some transition has, `tau` among them.
+    pub labels: usize,
+    /// The name of the initial state.
+    pub initial: String,
+    /// The states that the initial one reaches.
+    pub reachable: usize,
+    /// The reachable states without a transition.
+    pub deadlocks: usize,
+    /// The clocks of a timed automaton, whose locations and edges count as states and transitions.
+    pub clocks: Option<usize>,
+}
+
+impl Model {
+    pub(super) fn explicit(name: &str, lts: Lts) -> Self {
+        Self { name: name.to_owned(), content: Content::Explicit(lts), vectors: None }
+    }
+
+    /// The same model, started in the state or the process called `name`.
+    pub fn starting_at(mut self, name: &str) -> Result<Self> {
+        match &mut self.content {
+            Content::Explicit(lts) => {
+                lts.initial =
+                    lts.find_state(name).ok_or_else(|| no_state(&self.name, lts, name))?;
+            }
+            Content::Process(process) => *process = process.sibling(name)?,
+            Content::Timed(automaton) => *automaton = Arc::new(automaton.starting_at(name)?),
+        }
+        Ok(self)
+    }
+
+    /// The names of its atomic propositions.
+    pub fn propositions(&self) -> Vec<&str> {
+        self.annotations().flat_map(|it| &it.propositions).map(|it| it.name.as_str()).collect()
+    }
+
+    /// The names of the error kinds that it declares.
+    pub fn error_kinds(&self) -> Vec<&str> {
+        self.annotations().flat_map(|it| &it.errors).map(|it| it.name.as_str()).collect()
+    }
+
+    /// The names of its agents.
+    pub fn agents(&self) -> Vec<&str> {
+        self.annotations().flat_map(|it| &it.agents).map(|it| it.name.as_str()).collect()
+    }
+
+    fn annotations(&self) -> impl Iterator<Item = &Annotations> {
+        match &self.content {
+            Content::Explicit(lts) => Some(&lts.annotations).into_iter(),
+            Content::Process(_) | Content::Timed(_) => None.into_iter(),
+        }
+    }
+
+    /// The whole transition system.
+    pub(super) fn lts(&self, context: &Context) -> Result<&Lts> {
+        match &self.content {
+            Content::Explicit(lts) => Ok(lts),
+            Content::Process(process) => process.lts(context),
+            Content::Timed(_) => Err(Error::input(format!(
+                "{} is a timed automaton, and this needs an untimed model",
+                self.name
+            ))),
+        }
+    }
+
+    pub(super) fn timed(&self) -> Option<&Automaton> {
+        if let Content::Timed(automaton) = &self.content { Some(automaton) } else { None }
+    }
+
+    /// The states, made on demand if they are not all there yet.
+    pub(super) fn space<'a>(&'a self, context: &'a Context) -> Result<Space<'a>> {
+        match &self.content {
+            Content::Process(process) => Ok(process.space(context)),
+            _ => self.lts(context).map(Space::Whole),
+        }
+    }
+
+    /// For a question that abstracts from `tau`: CADP calls the internal action `i`.
+    pub(super) fn warn_if_tau_may_be_i(&self, space: &Space, context: &Context) {
+        if space.labels().find("i").is_some() && space.whole().is_some_and(|lts| !lts.has_tau()) {
+            let warning = Diagnostic::new(format!("{} has the action `i` and no `tau`", self.name));
+            context
+                .warn(warning.with_help("if `i` is its internal action, as in CADP, pass --tau i"));
+        }
+    }
+}
+
+fn no_state(file: &str, lts: &Lts, name: &str) -> Error {
+    // Enough to find a near name in any model that was written by hand.
+    const MOST_SUGGESTED: usize = 10_000;
+    let error = Error::input(format!("{file} has no state `{}`", clipped(name, 80)));
+    if let StateNames::Numbers = lts.names {
+        return error.with_help(format!("its states are 0 to {}", lts.state_count() - 1));
+    }
+    let states = lts.rows().states().take(MOST_SUGGESTED);
+    let names: Vec<String> = states.map(|state| lts.names.get(state)).collect();
+    error.suggesting(name, names.iter().map(String::as_str))
+}
+
+impl std::fmt::Debug for Model {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        out.debug_struct("Model").field("name", &self.name).finish_non_exhaustive()
+    }
+}
+
+impl Workbench {
+    /// Counts a model's states and transitions.
+    pub fn model_info(&self, model: &Model) -> Result<ModelInfo> {
+        if let Some(automaton) = model.timed() {
+            return self.timed_info(automaton);
+        }
+        let lts = model.lts(&self.context)?;
+        let (rows, reachable) = (lts.rows(), lts.reachable_states());
+        let mut labels = fixedbitset::FixedBitSet::with_capacity(lts.labels.len());
+        labels.extend(rows.transitions().map(|(_, edge)| edge.label.0 as usize));
+        Ok(ModelInfo {
+            states: rows.state_count(),
+            transitions: rows.edge_count(),
+            labels: labels.count_ones(..),
+            initial: lts.names.get(lts.initial),
+            deadlocks: reachable.iter().filter(|&&state| rows.row(state).is_empty()).count(),
+            reachable: reachable.len(),
+            clocks: None,
+        })
+    }
+
+    /// The model whose steps are the weak steps of `model`: an `a` for each `tau*.a.tau*`, and a
+    /// `tau` for each `tau*`, the empty run included. States and annotations stay as they are.
+    pub fn saturate(&self, model: &Model) -> Result<Model> {
+        let lts = model.lts(&self.context)?;
+        model.warn_if_tau_may_be_i(&Space::Whole(lts), &self.context);
+        let saturated = Model::explicit(&model.name, transform::saturate(lts, &self.context)?);
+        Ok(Model { vectors: model.vectors.clone(), ..saturated })
+    }
+
+    /// The tree of the runs of `model` that have at most `depth` steps. A CCS process is explored
+    /// no deeper, so it may be infinite.
+    pub fn unravel(&self, model: &Model, depth: usize) -> Result<Model> {
+        let tree = transform::unravel(model.space(&self.context)?, depth, &self.context)?;
+        Ok(Model::explicit(&model.name, tree))
+    }
+}

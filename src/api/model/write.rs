@@ -1,0 +1,124 @@
+//! Writing a model, and saying what a format cannot hold of it.
+
+use std::fmt;
+use std::io::Write;
+use std::path::Path;
+use std::str::FromStr;
+
+use super::Model;
+use crate::api::Workbench;
+use crate::base::{Diagnostic, Error, Result, clipped};
+use crate::model::{DIVERGE, Divergence, Lts, alts, aut, dot, fsm};
+use crate::syntax::extension;
+
+/// A format in which a model can be written. As text it is its extension, such as `aut`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ModelFormat {
+    /// Aldebaran, `.aut`.
+    Aut,
+    /// An annotated transition system, `.alts`, which also keeps the names of states.
+    Alts,
+    /// mCRL2's `.fsm`.
+    Fsm,
+    /// A drawing for Graphviz, `.dot`.
+    Dot,
+}
+
+impl ModelFormat {
+    /// The format that a file's extension names, in any case and under any `.gz`.
+    pub fn of_path(path: impl AsRef<Path>) -> Result<Self> {
+        let name = path.as_ref().to_string_lossy();
+        extension(&name).parse().map_err(|_| {
+            Error::input(format!("the extension of {name} names no format that mufix writes"))
+                .with_help("use .aut, .alts, .fsm or .dot")
+        })
+    }
+}
+
+impl FromStr for ModelFormat {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        match name.to_lowercase().as_str() {
+            "aut" => Ok(Self::Aut),
+            "alts" => Ok(Self::Alts),
+            "fsm" => Ok(Self::Fsm),
+            "dot" | "gv" => Ok(Self::Dot),
+            _ => {
+                Err(Error::input(format!("mufix writes aut, alts, fsm and dot, but not `{name}`")))
+            }
+        }
+    }
+}
+
+impl fmt::Display for ModelFormat {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str(match self {
+            Self::Aut => "aut",
+            Self::Alts => "alts",
+            Self::Fsm => "fsm",
+            Self::Dot => "dot",
+        })
+    }
+}
+
+impl Workbench {
+    /// Writes a model, with a warning if the format cannot hold all of it.
+    pub fn write_model(
+        &self,
+        model: &Model,
+        format: ModelFormat,
+        out: &mut dyn Write,
+    ) -> Result<()> {
+        if let Some(automaton) = model.timed() {
+            return self.write_timed(automaton, format, out);
+        }
+        let lts = model.lts(&self.context)?;
+        losses(model, lts, format).into_iter().for_each(|warning| self.context.warn(warning));
+        let written = match format {
+            ModelFormat::Aut => aut::write(lts, out),
+            ModelFormat::Alts => alts::write(lts, out),
+            ModelFormat::Fsm => fsm::write(lts, model.vectors.as_deref(), out),
+            ModelFormat::Dot => dot::write(lts, out),
+        };
+        written.map_err(|cause| Error::io("cannot write the model", &cause))
+    }
+}
+
+fn losses(model: &Model, lts: &Lts, format: ModelFormat) -> Vec<Diagnostic> {
+    let (annotations, mut lost, mut warnings) = (&lts.annotations, Vec::new(), Vec::new());
+    if matches!(format, ModelFormat::Aut | ModelFormat::Fsm) {
+        let mut errors = model.error_kinds();
+        errors.retain(|&name| name != DIVERGE);
+        for (kind, names) in [
+            ("propositions", model.propositions()),
+            ("error kinds", errors),
+            ("agents", model.agents()),
+        ] {
+            if !names.is_empty() {
+                lost.push(format!("the {kind} ({})", clipped(&names.join(", "), 60)));
+            }
+        }
+        let declared = annotations.marking(DIVERGE).into_iter().flat_map(|states| states.ones());
+        if annotations.divergence == Divergence::Declared
+            && !declared.eq(lts.divergent_states().ones())
+        {
+            lost.push(format!("where `{DIVERGE}` holds"));
+        }
+    }
+    if format != ModelFormat::Alts && !annotations.order.is_empty() {
+        lost.push("the order on labels".to_owned());
+    }
+    let loses = |what: &str| Diagnostic::new(format!("writing .{format} loses {what}"));
+    if !lost.is_empty() {
+        warnings.push(loses(&lost.join(", ")).with_help(".alts keeps all annotations"));
+    }
+    if format != ModelFormat::Fsm && model.vectors.is_some() {
+        warnings.push(loses("the values of the state parameters"));
+    }
+    if format == ModelFormat::Fsm && lts.labels.names().any(|label| label.contains('"')) {
+        warnings.push(Diagnostic::new("a label holds a quote, which mCRL2 cannot read in .fsm"));
+    }
+    warnings
+}

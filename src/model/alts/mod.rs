@@ -1,0 +1,7 @@
+//! Annotated transition systems, `.alts`.
+
+mod read;
+mod write;
+
+pub(crate) use read::read;
+pub(crate) use write::write;

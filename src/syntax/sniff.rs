@@ -1,0 +1,109 @@
+//! Tells what a file holds, by its extension or else by how it starts.
+
+use super::{Input, extension};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Kind {
+    Aut,
+    Alts,
+    Ccs,
+    Fsm,
+    Dot,
+    /// A process specification of mCRL2.
+    Mcrl2,
+    Property,
+    /// Nothing but blanks, as far as was read.
+    Blank,
+    Unknown,
+}
+
+impl Kind {
+    pub(crate) fn of(input: &Input) -> Self {
+        let sniffed = sniff(&input.head());
+        match extension(&input.name).as_str() {
+            // Standard output is .aut by default, whatever file it is sent to.
+            _ if sniffed == Self::Aut => sniffed,
+            "aut" => Self::Aut,
+            "alts" => Self::Alts,
+            "ccs" | "cwb" => Self::Ccs,
+            "fsm" => Self::Fsm,
+            "dot" | "gv" => Self::Dot,
+            "mcrl2" => Self::Mcrl2,
+            "mcf" | "hml" => Self::Property,
+            _ => sniffed,
+        }
+    }
+}
+
+/// The word at the start of `text`, and what follows the blanks after it.
+fn word(text: &str) -> (&str, &str) {
+    let rest = text.trim_start_matches(|it: char| it.is_alphanumeric() || "_'?!#^-@".contains(it));
+    (&text[..text.len() - rest.len()], rest.trim_start())
+}
+
+fn sniff(head: &str) -> Kind {
+    let lines = head.split(['\n', '\r']).map(str::trim).filter(|line| !line.is_empty());
+    let Some(opening) = lines.clone().next() else { return Kind::Blank };
+    let uncommented =
+        lines.filter(|line| !line.starts_with('*')).flat_map(|line| line.split('%').next());
+    let text = uncommented.collect::<Vec<_>>().join("\n");
+    let text = text.trim_start();
+    let (first, rest) = word(text);
+    let (second, after_second) = word(rest);
+    let is_numbered = rest
+        .strip_prefix('(')
+        .is_some_and(|it| it.trim_start().starts_with(|digit: char| digit.is_ascii_digit()));
+    let statement = text.split(';').next().unwrap_or(text);
+    match first {
+        "" if text.is_empty() && opening.starts_with('*') => Kind::Ccs,
+        "" if text.is_empty() => Kind::Alts,
+        _ if first.eq_ignore_ascii_case("des") && is_numbered && !is_parameter(rest) => Kind::Aut,
+        "---" => Kind::Fsm,
+        _ if !first.is_empty() && is_numbered && is_parameter(rest) => Kind::Fsm,
+        "digraph" => Kind::Dot,
+        "agent" | "proc" | "set" | "relabel" if after_second.starts_with('=') => Kind::Ccs,
+        "init" | "state" | "prop" | "error" | "agent" | "order"
+            if !second.is_empty() || rest.starts_with('"') =>
+        {
+            if after_second.starts_with('=') {
+                Kind::Ccs
+            } else {
+                Kind::Alts
+            }
+        }
+        _ if is_transition(statement) => Kind::Alts,
+        _ if is_logic(text) => Kind::Property,
+        _ if !first.is_empty() && rest.starts_with('=') => Kind::Ccs,
+        _ => Kind::Unknown,
+    }
+}
+
+/// Whether `text`, which starts with a bracket and a number, has only that number in the brackets.
+fn is_parameter(text: &str) -> bool {
+    text[1..].trim_start_matches(|it: char| it.is_ascii_digit() || it == ' ').starts_with(')')
+}
+
+/// `s -a-> t`, and neither HML's `<->` nor the sort `Nat -> Nat`.
+fn is_transition(statement: &str) -> bool {
+    let Some((before, _)) = statement.rsplit_once("->") else { return false };
+    let outside_quotes = before.split('"').step_by(2).collect::<String>();
+    outside_quotes.contains('-') && !outside_quotes.contains(['<', '[', '=', ':'])
+}
+
+/// Whether `text` has something that formulae have and CCS has not.
+fn is_logic(text: &str) -> bool {
+    // A star starts a comment in CCS, and comes after a modality's bracket in a formula.
+    let mut code = text.lines().flat_map(|line| line.split('*').next());
+    code.any(|line| {
+        let is_box = |(at, _)| {
+            let before = line[..at].trim_end();
+            (before.is_empty() || before.ends_with(['=', '(', '['])) && !line.contains('/')
+        };
+        let mut words = line.split(|it: char| !it.is_alphanumeric() && !"._'".contains(it));
+        line.contains(['<', '&', '∧', '∨', '¬', '⟨'])
+            || line.contains("||")
+            || line.match_indices('[').any(is_box)
+            || words.any(|word| matches!(word, "true" | "false" | "tt" | "ff"))
+                && !line.contains(['{', '/'])
+    })
+}

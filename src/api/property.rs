@@ -4,9 +4,10 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::Workbench;
-use crate::base::{Context, Result};
-use crate::logic::{self, System, Vocabulary};
-use crate::model::Space;
+use crate::base::{Context, Id, Result};
+use crate::logic::{self, Direction, Plan, Product, System, Template, Vocabulary};
+use crate::model::{Lts, Rows, Space, StateId};
+use crate::solve::{self, Engine, Global};
 use crate::syntax::Input;
 use crate::syntax::property::{self, ast::Ast, declarations::Specification};
 
@@ -51,7 +52,7 @@ impl Property {
     pub(super) fn lower_for(
         &self,
         space: &mut Space,
-        _asked: Asked,
+        asked: Asked,
         context: &Context,
     ) -> Result<System> {
         let annotations = space.annotations();
@@ -60,7 +61,20 @@ impl Property {
             propositions: annotations.markings().map(|marking| marking.name.as_str()).collect(),
             agents: annotations.agents.iter().map(|agent| agent.name.as_str()).collect(),
         };
-        self.lower_with(&vocabulary, context)
+        let template = Template::new(&self.ast, Some(&vocabulary), context)?;
+        if !template.has_data() {
+            return Ok(template.system);
+        }
+        let looks_back = template
+            .system
+            .terms
+            .paths
+            .iter()
+            .any(|(_, it)| matches!(it, logic::Path::Step(Direction::Backward, _)));
+        if space.whole().is_none() && (looks_back || asked == Asked::Everywhere) {
+            return instantiate(template, &mut Space::Whole(&explored(space)?), asked, context);
+        }
+        instantiate(template, space, asked, context)
     }
 
     /// The system that says the same on every model with these names.
@@ -72,6 +86,37 @@ impl Property {
     pub(super) fn lower(&self, context: &Context) -> Result<System> {
         logic::lower(&self.ast, None, context)
     }
+}
+
+fn instantiate(
+    template: Template,
+    space: &mut Space,
+    asked: Asked,
+    context: &Context,
+) -> Result<System> {
+    let starts = match asked {
+        Asked::Initial => vec![space.initial()],
+        Asked::Everywhere => (0..space.state_count()).map(StateId::new).collect(),
+    };
+    template.instantiate_on(space, &starts, context, |system, space| {
+        let plan = Plan::new(system, space)?;
+        let root = plan.system.root;
+        if let Some(lts) = space.whole().filter(|_| asked == Asked::Everywhere) {
+            return Ok(Global::solve(&plan, lts, &[root], context)?.states(root).count_ones(..));
+        }
+        let mut product = Product { plan: &plan, space };
+        Ok(solve::solve(&mut product, Engine::Auto, context)?.holds(&product).into())
+    })
+}
+
+/// The whole of a space that is made on demand.
+fn explored(space: &mut Space) -> Result<Lts> {
+    space.explore(usize::MAX)?;
+    let mut rows = Rows::default();
+    for state in (0..space.state_count()).map(StateId::new) {
+        rows.push_row(&mut space.row(state).to_vec());
+    }
+    Ok(Lts::new(space.labels().clone(), rows, space.initial()))
 }
 
 impl Workbench {
@@ -106,7 +151,7 @@ impl Workbench {
 
     /// Measures a property.
     pub fn property_info(&self, property: &Property) -> Result<PropertyInfo> {
-        let system = property.lower(&self.context)?;
+        let system = Template::new(&property.ast, None, &self.context)?.system;
         Ok(PropertyInfo {
             variables: system.variables.len(),
             modal_depth: logic::modal_depth(&system),

@@ -1,10 +1,10 @@
 //! Equation systems: the one form that every question is lowered to.
 
+mod data;
 mod expand;
 mod figures;
+mod instantiate;
 mod lower;
-mod lower_clock;
-mod lower_pattern;
 mod names;
 mod print;
 mod product;
@@ -14,7 +14,7 @@ mod terms;
 pub(crate) use crate::syntax::property::ast::{Comparison, Direction, Mode, Sign};
 pub(crate) use expand::expand;
 pub(crate) use figures::{alternation_depth, modal_depth};
-pub(crate) use lower::{Vocabulary, lower};
+pub(crate) use lower::{Template, Vocabulary, lower};
 pub(crate) use names::{Cover, NameSet, Symbol};
 pub(crate) use print::{Printer, label_text};
 pub(crate) use product::{Move, Plan, Position, Priority, Product, Shape, Step, favoured};

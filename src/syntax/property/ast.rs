@@ -226,6 +226,38 @@ pub(crate) struct Nodes {
     pub(crate) sorts: Arena<SortId, Node<Sort>>,
 }
 
+impl Nodes {
+    /// Every name that occurs in the expressions, once, whether it is bound within them or not.
+    pub(crate) fn names_in(&self, expressions: impl IntoIterator<Item = ExprId>) -> Vec<NameId> {
+        let (mut pending, mut names) = (Vec::from_iter(expressions), Vec::new());
+        while let Some(next) = pending.pop() {
+            match &self.exprs[next].kind {
+                Expr::Bool(_) | Expr::Number | Expr::Quoted(_) => {}
+                Expr::Name(name) => names.push(*name),
+                Expr::Not(inner)
+                | Expr::Negate(inner)
+                | Expr::Size(inner)
+                | Expr::Quantifier(_, _, inner)
+                | Expr::Lambda(_, inner)
+                | Expr::Comprehension(_, inner) => pending.push(*inner),
+                Expr::Logical(_, a, b) | Expr::Compare(_, a, b) | Expr::Binary(_, a, b) => {
+                    pending.extend([a, b]);
+                }
+                Expr::Apply(head, arguments) => pending.extend(arguments.iter().chain([head])),
+                Expr::List(items) | Expr::Set(items) => pending.extend(items),
+                Expr::Bag(pairs) => pending.extend(pairs.iter().flat_map(|it| [it.0, it.1])),
+                Expr::Update(a, b, c) => pending.extend([a, b, c]),
+                Expr::Where(body, bound) => {
+                    pending.extend(bound.iter().map(|it| it.1).chain([*body]))
+                }
+            }
+        }
+        names.sort_unstable();
+        names.dedup();
+        names
+    }
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Equation {
     pub(crate) sign: Option<Sign>,

@@ -1,15 +1,24 @@
 //! Lowers a syntax tree to a system: names are resolved, negations pushed to the atoms, and
 //! binders made equations. Nothing is simplified, so the system prints as it was written.
+//! Data leaves holes, which instantiation fills.
+
+mod clock;
+mod data;
+mod pattern;
+mod template;
 
 use hashbrown::{HashMap, HashSet};
+use indexmap::IndexMap;
+pub(crate) use template::Template;
+pub(super) use template::{Hole, Slot, Uses};
 
+use super::data::Signature;
 use super::{Atom, ClockConstraint, Mode, Origin, Polarity, Presence, Sign, Symbol, System};
 use super::{Term, TermId, VarId};
-use crate::base::{Context, Error, MAX_NESTING, Result, deep};
+use crate::base::{Arena, Context, Error, MAX_NESTING, Result, deep};
 use crate::model::{DIVERGE, Labels};
-use crate::syntax::Span;
 use crate::syntax::property::ast::{Ast, Call, Connective, Expr, Formula, FormulaId};
-use crate::syntax::property::ast::{Name, NameId, Prefix, Query};
+use crate::syntax::property::ast::{Declaration, Name, NameId, Prefix, Query};
 
 /// The names that a model gives a property to use.
 pub(crate) struct Vocabulary<'a> {
@@ -24,30 +33,63 @@ pub(crate) fn lower(
     vocabulary: Option<&Vocabulary>,
     context: &Context,
 ) -> Result<System> {
-    let (system, scope, missing) = Default::default();
-    let mut lowering = Lowering { ast, vocabulary, context, system, scope, missing, depth: 0 };
-    lowering.system.root = lowering.property()?;
-    Ok(lowering.system)
+    Template::new(ast, vocabulary, context)?.instantiate(vocabulary.map(|it| it.labels), context)
 }
 
-pub(super) struct Lowering<'a> {
-    pub(super) ast: &'a Ast,
-    pub(super) vocabulary: Option<&'a Vocabulary<'a>>,
-    pub(super) context: &'a Context,
-    pub(super) system: System,
+impl<'a> Template<'a> {
+    pub(crate) fn new(
+        ast: &'a Ast,
+        vocabulary: Option<&Vocabulary>,
+        context: &Context,
+    ) -> Result<Self> {
+        let signature = Signature::new(ast);
+        let (system, holes, slots, parameters, data_scope, scope, missing) = Default::default();
+        let mut lowering = Lowering {
+            ast,
+            vocabulary,
+            context,
+            signature: &signature,
+            speaks_of_data: data::speaks_of_data(ast),
+            system,
+            holes,
+            slots,
+            parameters,
+            data_scope,
+            scope,
+            missing,
+            depth: 0,
+        };
+        lowering.system.root = lowering.property()?;
+        let Lowering { system, holes, slots, .. } = lowering;
+        Ok(Self { system, signature, holes, slots })
+    }
+}
+
+struct Lowering<'a> {
+    ast: &'a Ast,
+    vocabulary: Option<&'a Vocabulary<'a>>,
+    context: &'a Context,
+    signature: &'a Signature<'a>,
+    speaks_of_data: bool,
+    system: System,
+    holes: IndexMap<Symbol, Hole>,
+    slots: Arena<Slot, Declaration>,
+    parameters: HashMap<VarId, Vec<Slot>>,
+    /// The slots of each data variable's binders, innermost last.
+    data_scope: HashMap<NameId, Vec<Slot>>,
     /// Each name's binders, innermost last, with the polarity at which they stand.
     scope: HashMap<NameId, Vec<(VarId, Polarity)>>,
     /// Actions and agents that have been warned of.
-    pub(super) missing: HashSet<Symbol>,
+    missing: HashSet<Symbol>,
     depth: usize,
 }
 
 impl<'a> Lowering<'a> {
-    pub(super) fn text(&self, name: Name) -> &'a str {
+    fn text(&self, name: Name) -> &'a str {
         &self.ast.nodes.names[name.id]
     }
 
-    pub(super) fn nested<T>(&mut self, level: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+    fn nested<T>(&mut self, level: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         self.depth += 1;
         if self.depth > MAX_NESTING {
             return Err(Error::too_deep());
@@ -113,8 +155,8 @@ impl<'a> Lowering<'a> {
                 Ok(this.system.terms.literal(Atom::Clock(constraint), polarity))
             }
             Formula::Binary(connective, ..) => this.junction(id, *connective, polarity),
-            Formula::Prefixed(prefix, body) => this.prefixed(prefix, *body, polarity, node.span),
-            Formula::Val(_) => Err(this.ast.source.unsupported(node.span, "data")),
+            Formula::Prefixed(prefix, body) => this.prefixed(prefix, *body, polarity),
+            Formula::Val(condition) => Ok(this.test(*condition, polarity)),
         })
     }
 
@@ -133,13 +175,7 @@ impl<'a> Lowering<'a> {
         Ok(self.system.terms.add(Term::Junction(mode, &operands)))
     }
 
-    fn prefixed(
-        &mut self,
-        prefix: &Prefix,
-        body: FormulaId,
-        polarity: Polarity,
-        span: Span,
-    ) -> Result<TermId> {
+    fn prefixed(&mut self, prefix: &Prefix, body: FormulaId, polarity: Polarity) -> Result<TermId> {
         match prefix {
             Prefix::Not => self.formula(body, polarity.opposite()),
             &Prefix::Modal(mode, strength, pattern) => {
@@ -151,16 +187,20 @@ impl<'a> Lowering<'a> {
                 let (clock, body) = (self.clock(*clock)?, self.formula(body, polarity)?);
                 Ok(self.system.terms.add(Term::Reset(clock, body)))
             }
-            Prefix::Fixpoint { sign, name, parameters } if parameters.is_empty() => {
+            Prefix::Fixpoint { sign, name, parameters } => {
                 let sign = if polarity == Polarity::Positive { *sign } else { sign.dual() };
                 let variable = self.system.declare(self.text(*name), sign, Origin::Binder);
                 self.scope.entry(name.id).or_default().push((variable, polarity));
-                self.system.variables[variable].body = self.formula(body, polarity)?;
+                let slots = self.slots_for(parameters.iter().map(|parameter| parameter.0));
+                if !slots.is_empty() {
+                    self.parameters.insert(variable, slots.clone());
+                }
+                self.system.variables[variable].body = self.scoped(&slots, body, polarity)?;
                 self.scope.get_mut(&name.id).and_then(Vec::pop);
-                Ok(self.system.variables[variable].term)
+                self.instance(variable, *name, &Vec::from_iter(parameters.iter().map(|it| it.1)))
             }
-            Prefix::Fixpoint { .. } | Prefix::Quantifier(..) => {
-                Err(self.ast.source.unsupported(span, "data"))
+            Prefix::Quantifier(mode, variables) => {
+                self.quantifier(*mode, variables, body, polarity)
             }
         }
     }
@@ -177,10 +217,17 @@ impl<'a> Lowering<'a> {
             }
             (None, "waits") if call.arguments.len() == 1 => self.waits(call.arguments[0])?,
             (None, "props") if is_proposition != Some(true) => self.exactly(call)?,
-            _ if !call.arguments.is_empty() => {
-                return Err(self.unknown(call.name, "takes no arguments"));
+            (Some((variable, _)), _) => return self.instance(variable, call.name, &call.arguments),
+            _ if is_proposition != Some(true)
+                && (self.is_data_variable(call.name) || self.signature.computes(name)) =>
+            {
+                let error =
+                    source.error(call.name.span, format!("`{name}` is data, not a formula"));
+                return Err(error.with_help("put a condition on data within `val(...)`"));
             }
-            (Some((variable, _)), _) => return Ok(self.system.variables[variable].term),
+            _ if !call.arguments.is_empty() => {
+                return Err(self.unknown(call.name, "is not a fixpoint with parameters"));
+            }
             (None, "tt" | "ff") if is_proposition != Some(true) => {
                 return Ok(TermId::constant(polarity.value(name == "tt")));
             }

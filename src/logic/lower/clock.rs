@@ -1,8 +1,8 @@
 //! Lowers what speaks of formula clocks.
 
-use super::lower::Lowering;
-use super::{Atom, ClockConstraint, Symbol};
+use super::Lowering;
 use crate::base::Result;
+use crate::logic::{Atom, ClockConstraint, Symbol};
 use crate::syntax::property::ast::{Connective, Expr, ExprId, Name, Operator};
 
 impl Lowering<'_> {

@@ -1,11 +1,11 @@
 //! Lowers what stands inside a modality: regular formulae to paths, action formulae to name sets.
 
-use super::lower::Lowering;
-use super::{Direction, NameSet, Path, PathId};
-use crate::base::{Diagnostic, Result, clipped, nearest};
+use super::Lowering;
+use crate::base::{Diagnostic, Error, Result, clipped, nearest};
+use crate::logic::{Direction, NameSet, Path, PathId};
 use crate::model::label::canonical;
 use crate::syntax::Span;
-use crate::syntax::property::ast::{Call, Connective, Expr, ExprId, Pattern, PatternId, Strength};
+use crate::syntax::property::ast::{Call, Connective, Pattern, PatternId, Strength};
 
 impl Lowering<'_> {
     pub(super) fn path(&mut self, id: PatternId, strength: Strength) -> Result<PathId> {
@@ -27,7 +27,7 @@ impl Lowering<'_> {
                         .error(node.span, "a weak modality only looks forward"));
                 }
                 (&Pattern::Directed(direction, names), Strength::Strong) => {
-                    let names = this.name_set(names, direction)?;
+                    let names = this.action(names, direction, strength)?;
                     Path::Step(direction, this.system.terms.name_sets.intern(names))
                 }
                 (Pattern::Action(parts), Strength::Strong)
@@ -36,7 +36,7 @@ impl Lowering<'_> {
                     Path::Delay
                 }
                 _ => {
-                    let names = this.name_set(id, Direction::Forward)?;
+                    let names = this.action(id, Direction::Forward, strength)?;
                     let names = this.system.terms.name_sets.intern(names);
                     match strength {
                         Strength::Strong => Path::Step(Direction::Forward, names),
@@ -52,6 +52,31 @@ impl Lowering<'_> {
         match parts {
             [only] if only.arguments.is_empty() => Some(self.text(only.name)),
             _ => None,
+        }
+    }
+
+    /// `tt` and `ff` are constants, unless the model has actions of these names.
+    pub(super) fn constant(&self, parts: &[Call]) -> Option<bool> {
+        let word = self.lone_name(parts).filter(|word| matches!(*word, "tt" | "ff"))?;
+        self.vocabulary.is_none_or(|it| it.labels.find(word).is_none()).then_some(word == "tt")
+    }
+
+    pub(super) fn not_an_action(&self, span: Span) -> Error {
+        self.ast.source.error(span, "expected an action formula, found a regular formula")
+    }
+
+    fn action(
+        &mut self,
+        id: PatternId,
+        direction: Direction,
+        strength: Strength,
+    ) -> Result<NameSet> {
+        match self.action_hole(id, strength)? {
+            Some(_) if direction == Direction::Agent => {
+                Err(self.ast.source.error(self.ast.nodes.patterns[id].span, "agents carry no data"))
+            }
+            Some(hole) => Ok(hole),
+            None => self.name_set(id, direction),
         }
     }
 
@@ -72,24 +97,13 @@ impl Lowering<'_> {
             Pattern::Quoted(name) => {
                 Ok(this.named(&this.ast.nodes.names[*name], direction, node.span))
             }
-            Pattern::Action(parts) => match this.lone_name(parts) {
-                Some(word @ ("tt" | "ff"))
-                    if this.vocabulary.is_none_or(|it| it.labels.find(word).is_none()) =>
-                {
-                    Ok(NameSet::constant(word == "tt"))
-                }
-                _ => {
-                    let text = this.multi_action(parts)?;
-                    Ok(this.named(&text, direction, node.span))
-                }
-            },
-            Pattern::Val(_) | Pattern::Quantifier(..) => {
-                Err(this.ast.source.unsupported(node.span, "data"))
+            Pattern::Action(parts) if let Some(value) = this.constant(parts) => {
+                Ok(NameSet::constant(value))
             }
-            _ => Err(this
-                .ast
-                .source
-                .error(node.span, "expected an action formula, found a regular formula")),
+            Pattern::Action(parts) if let Some(label) = this.label(parts) => {
+                Ok(this.named(&label, direction, node.span))
+            }
+            _ => Err(this.not_an_action(node.span)),
         })
     }
 
@@ -117,52 +131,5 @@ impl Lowering<'_> {
             self.context.warn(warning);
         }
         NameSet::only([symbol])
-    }
-
-    fn multi_action(&mut self, parts: &[Call]) -> Result<String> {
-        let mut text = String::new();
-        for (at, part) in parts.iter().enumerate() {
-            text.push_str(if at == 0 { "" } else { "|" });
-            text.push_str(self.text(part.name));
-            if !part.arguments.is_empty() {
-                self.values(&part.arguments, ['(', ')'], &mut text)?;
-            }
-        }
-        Ok(text)
-    }
-
-    fn values(
-        &mut self,
-        values: &[ExprId],
-        [open, close]: [char; 2],
-        text: &mut String,
-    ) -> Result<()> {
-        text.push(open);
-        for (at, &value) in values.iter().enumerate() {
-            text.push_str(if at == 0 { "" } else { "," });
-            self.nested(|this| this.value(value, text))?;
-        }
-        text.push(close);
-        Ok(())
-    }
-
-    fn value(&mut self, id: ExprId, text: &mut String) -> Result<()> {
-        let node = &self.ast.nodes.exprs[id];
-        match &node.kind {
-            Expr::Bool(value) => text.push_str(if *value { "true" } else { "false" }),
-            Expr::Number => text.push_str(self.ast.source.slice(node.span)),
-            Expr::Name(name) => text.push_str(&self.ast.nodes.names[*name]),
-            Expr::Negate(inner) => {
-                text.push('-');
-                self.nested(|this| this.value(*inner, text))?;
-            }
-            Expr::Apply(head, arguments) => {
-                self.nested(|this| this.value(*head, text))?;
-                self.values(arguments, ['(', ')'], text)?;
-            }
-            Expr::List(items) => self.values(items, ['[', ']'], text)?,
-            _ => return Err(self.ast.source.unsupported(node.span, "data")),
-        }
-        Ok(())
     }
 }

@@ -1,0 +1,274 @@
+//! Lowers quantifiers, parameters and data in actions to the holes of a template.
+
+use super::Lowering;
+use super::template::{Hole, Slot, Uses};
+use crate::base::{Result, counted, deep};
+use crate::logic::data::is_built_in;
+use crate::logic::{Atom, Cover, Mode, NameSet, Path, PathId, Polarity, Presence, Symbol};
+use crate::logic::{Term, TermId, VarId};
+use crate::model::label::{TAU, canonical};
+use crate::syntax::property::ast::{Ast, Call, Connective, Declaration, Expr, ExprId, Formula};
+use crate::syntax::property::ast::{FormulaId, Name, Pattern, PatternId, Prefix, Strength};
+
+/// Whether a property has a quantifier, a parameter or a `val`.
+pub(super) fn speaks_of_data(ast: &Ast) -> bool {
+    ast.nodes.sorts.len() > 0
+        || ast.nodes.formulas.iter().any(|(_, it)| matches!(it.kind, Formula::Val(_)))
+        || ast.nodes.patterns.iter().any(|(_, it)| matches!(it.kind, Pattern::Val(_)))
+}
+
+impl Lowering<'_> {
+    fn hole(&mut self, hole: Hole) -> Symbol {
+        let symbol = self.system.terms.symbol(&format!("\n{}", self.holes.len()));
+        self.holes.insert(symbol, hole);
+        symbol
+    }
+
+    fn uses(&self, expressions: impl IntoIterator<Item = ExprId>) -> Uses {
+        let names = self.ast.nodes.names_in(expressions).into_iter();
+        names.filter_map(|name| Some((name, *self.data_scope.get(&name)?.last()?))).collect()
+    }
+
+    pub(super) fn is_data_variable(&self, name: Name) -> bool {
+        self.data_scope.get(&name.id).is_some_and(|slots| !slots.is_empty())
+    }
+
+    pub(super) fn slots_for(&mut self, variables: impl Iterator<Item = Declaration>) -> Vec<Slot> {
+        variables.map(|variable| self.slots.push(variable)).collect()
+    }
+
+    /// Lowers `body` with the variables of `slots` in scope.
+    pub(super) fn scoped(
+        &mut self,
+        slots: &[Slot],
+        body: FormulaId,
+        polarity: Polarity,
+    ) -> Result<TermId> {
+        for &slot in slots {
+            self.data_scope.entry(self.slots[slot].name.id).or_default().push(slot);
+        }
+        let body = self.formula(body, polarity)?;
+        for &slot in slots {
+            self.data_scope.get_mut(&self.slots[slot].name.id).and_then(Vec::pop);
+        }
+        Ok(body)
+    }
+
+    pub(super) fn test(&mut self, condition: ExprId, polarity: Polarity) -> TermId {
+        let symbol = self.hole(Hole::Test(condition, self.uses([condition])));
+        self.system.terms.literal(Atom::Proposition(symbol, Presence::Optional), polarity)
+    }
+
+    /// A fixpoint's variable, with a value for each of its parameters.
+    pub(super) fn instance(
+        &mut self,
+        variable: VarId,
+        name: Name,
+        arguments: &[ExprId],
+    ) -> Result<TermId> {
+        let term = self.system.variables[variable].term;
+        let slots = self.parameters.get(&variable).map_or(&[][..], Vec::as_slice);
+        if slots.len() != arguments.len() {
+            let wanted = if slots.is_empty() {
+                "no arguments".to_owned()
+            } else {
+                counted(slots.len(), "argument")
+            };
+            return Err(self
+                .ast
+                .source
+                .error(name.span, format!("`{}` takes {wanted}", self.text(name))));
+        }
+        if slots.is_empty() {
+            return Ok(term);
+        }
+        let arguments = slots.iter().zip(arguments).map(|(&slot, &it)| (slot, it, self.uses([it])));
+        let symbol = self.hole(Hole::Arguments(arguments.collect()));
+        Ok(self.system.terms.add(Term::Reset(symbol, term)))
+    }
+
+    /// The quantifier goes inside the leading steps that do not depend on data, so that
+    /// `forall d: D. [true*.get(d)]f` does not take a pass over the model for each value.
+    pub(super) fn quantifier(
+        &mut self,
+        mode: Mode,
+        variables: &[Declaration],
+        body: FormulaId,
+        polarity: Polarity,
+    ) -> Result<TermId> {
+        let mut slots = self.slots_for(variables.iter().copied());
+        let (mut body, written_mode, mode) = (body, mode, polarity.mode(mode));
+        while let Formula::Prefixed(Prefix::Quantifier(inner, more), rest) =
+            &self.ast.nodes.formulas[body].kind
+            && *inner == written_mode
+        {
+            slots.extend(self.slots_for(more.iter().copied()));
+            body = *rest;
+        }
+        let mut body = self.scoped(&slots, body, polarity)?;
+        let mut leading = Vec::new();
+        while let Term::Modal(own, path, rest) = self.system.terms.get(body)
+            && own == mode
+        {
+            body = match self.system.terms.paths[path] {
+                Path::Sequence(first, second) => {
+                    let rest = self.system.terms.add(Term::Modal(mode, second, rest));
+                    self.system.terms.add(Term::Modal(mode, first, rest))
+                }
+                _ if self.has_hole(path) => break,
+                _ => {
+                    leading.push(path);
+                    rest
+                }
+            };
+        }
+        let symbol = self.hole(Hole::Quantifier(mode, slots));
+        let terms = &mut self.system.terms;
+        let inside = terms.add(Term::Reset(symbol, body));
+        let leading =
+            leading.into_iter().reduce(|first, second| terms.path(Path::Sequence(first, second)));
+        Ok(leading.map_or(inside, |path| terms.add(Term::Modal(mode, path, inside))))
+    }
+
+    fn has_hole(&self, path: PathId) -> bool {
+        deep(|| match self.system.terms.paths[path] {
+            Path::Step(_, names) | Path::Weak(names) => {
+                let NameSet { cover, names } = &self.system.terms.name_sets[names];
+                *cover == Cover::Only && names.iter().any(|it| self.holes.contains_key(it))
+            }
+            Path::Sequence(a, b) | Path::Choice(a, b) => self.has_hole(a) || self.has_hole(b),
+            Path::Star(inner) | Path::Plus(inner) => self.has_hole(inner),
+            Path::Delay => false,
+        })
+    }
+
+    /// A hole for an action formula, if there is anything to evaluate in it.
+    pub(super) fn action_hole(
+        &mut self,
+        id: PatternId,
+        strength: Strength,
+    ) -> Result<Option<NameSet>> {
+        let patterns = &self.ast.nodes.patterns;
+        let (mut pending, mut expressions, mut has_data) = (vec![id], Vec::new(), false);
+        while let Some(next) = pending.pop() {
+            match &patterns[next].kind {
+                Pattern::Constant(_) | Pattern::Quoted(_) => {}
+                Pattern::Not(inner) => pending.push(*inner),
+                Pattern::Binary(_, left, right) => pending.extend([right, left]),
+                Pattern::Quantifier(_, _, body) => {
+                    pending.push(*body);
+                    has_data = true;
+                }
+                Pattern::Val(condition) => {
+                    expressions.push(*condition);
+                    has_data = true;
+                }
+                Pattern::Action(parts) => {
+                    expressions.extend(parts.iter().flat_map(|part| &part.arguments));
+                    has_data = has_data || self.label(parts).is_none();
+                }
+                _ => return Err(self.not_an_action(patterns[next].span)),
+            }
+        }
+        if !has_data {
+            return Ok(None);
+        }
+        let mut names = vec![self.hole(Hole::Action(id, self.uses(expressions)))];
+        if strength == Strength::Weak {
+            let construct = "a weak modality in which data decides whether `tau` matches";
+            let unsupported = || self.ast.source.unsupported(patterns[id].span, construct);
+            if self.matches_tau(id).ok_or_else(unsupported)? {
+                names.push(self.system.terms.symbol(TAU));
+            }
+        }
+        Ok(Some(NameSet::only(names)))
+    }
+
+    fn matches_tau(&self, id: PatternId) -> Option<bool> {
+        deep(|| match &self.ast.nodes.patterns[id].kind {
+            Pattern::Constant(truth) => Some(*truth),
+            Pattern::Quoted(name) => Some(canonical(&self.ast.nodes.names[*name]) == TAU),
+            Pattern::Action(parts) => {
+                self.constant(parts).or(Some(parts.iter().all(|part| self.text(part.name) == TAU)))
+            }
+            Pattern::Not(inner) => self.matches_tau(*inner).map(|truth| !truth),
+            Pattern::Quantifier(_, _, body) => self.matches_tau(*body),
+            &Pattern::Binary(connective, left, right) => {
+                let left =
+                    self.matches_tau(left).map(|it| it != (connective == Connective::Implies));
+                let (right, decisive) = (self.matches_tau(right), connective != Connective::And);
+                if [left, right].contains(&Some(decisive)) {
+                    Some(decisive)
+                } else {
+                    left.and(right)
+                }
+            }
+            _ => None,
+        })
+    }
+
+    /// The spelling of a multi-action whose arguments are values as they stand.
+    pub(super) fn label(&self, parts: &[Call]) -> Option<String> {
+        let (mut text, mut doubts) = (String::new(), false);
+        for (at, part) in parts.iter().enumerate() {
+            text.push_str(if at == 0 { "" } else { "|" });
+            text.push_str(self.text(part.name));
+            if !part.arguments.is_empty() {
+                self.spell_all(&part.arguments, ['(', ')'], &mut text, &mut doubts)?;
+            }
+        }
+        let is_there =
+            || self.vocabulary.is_some_and(|it| it.labels.find(&canonical(&text)).is_some());
+        (!doubts || is_there()).then_some(text)
+    }
+
+    fn spell_all(
+        &self,
+        values: &[ExprId],
+        [open, close]: [char; 2],
+        text: &mut String,
+        doubts: &mut bool,
+    ) -> Option<()> {
+        text.push(open);
+        for (at, &value) in values.iter().enumerate() {
+            text.push_str(if at == 0 { "" } else { "," });
+            deep(|| self.spell(value, text, doubts))?;
+        }
+        text.push(close);
+        Some(())
+    }
+
+    /// Sets `doubts` at a name that may or may not be a constructor.
+    fn spell(&self, id: ExprId, text: &mut String, doubts: &mut bool) -> Option<()> {
+        let exprs = &self.ast.nodes.exprs;
+        match &exprs[id].kind {
+            Expr::Bool(value) => text.push_str(if *value { "true" } else { "false" }),
+            Expr::Number => text.push_str(self.ast.source.slice(exprs[id].span)),
+            Expr::Negate(inner) if let Expr::Number = exprs[*inner].kind => {
+                text.push('-');
+                self.spell(*inner, text, doubts)?;
+                *doubts |= text.ends_with("-0");
+            }
+            &Expr::Name(name) => {
+                let spelling = &self.ast.nodes.names[name];
+                if self.is_data_variable(Name { id: name, span: exprs[id].span })
+                    || self.signature.computes(spelling)
+                {
+                    return None;
+                }
+                *doubts |= self.speaks_of_data
+                    && self.vocabulary.is_some()
+                    && !self.signature.declares(spelling);
+                text.push_str(spelling);
+            }
+            Expr::Apply(head, arguments) if let Expr::Name(name) = exprs[*head].kind => {
+                *doubts |= is_built_in(&self.ast.nodes.names[name]);
+                self.spell(*head, text, doubts)?;
+                self.spell_all(arguments, ['(', ')'], text, doubts)?;
+            }
+            Expr::List(items) => self.spell_all(items, ['[', ']'], text, doubts)?,
+            _ => return None,
+        }
+        Some(())
+    }
+}

@@ -1,0 +1,42 @@
+//! A lowered property whose data is still to be instantiated.
+
+use indexmap::IndexMap;
+
+use crate::base::{Arena, id_type};
+use crate::logic::data::Signature;
+use crate::logic::{Mode, Symbol, System};
+use crate::syntax::property::ast::{Declaration, ExprId, NameId, PatternId};
+
+id_type!(
+    /// A data variable of a quantifier or a fixpoint. Namesakes have different slots.
+    Slot
+);
+
+/// The variables that a piece of syntax uses.
+pub(crate) type Uses = Vec<(NameId, Slot)>;
+
+/// What a symbol that no file can spell stands for in a template.
+pub(crate) enum Hole {
+    /// `val(...)`, as a proposition.
+    Test(ExprId, Uses),
+    /// An action formula, as a label.
+    Action(PatternId, Uses),
+    /// A quantifier, as the reset of a clock.
+    Quantifier(Mode, Vec<Slot>),
+    /// Values for a fixpoint's parameters, as a reset around its variable.
+    Arguments(Vec<(Slot, ExprId, Uses)>),
+}
+
+/// A system with holes where the property has data. It has the property's shape, and so its depths.
+pub(crate) struct Template<'a> {
+    pub(crate) system: System,
+    pub(in crate::logic) signature: Signature<'a>,
+    pub(in crate::logic) holes: IndexMap<Symbol, Hole>,
+    pub(in crate::logic) slots: Arena<Slot, Declaration>,
+}
+
+impl Template<'_> {
+    pub(crate) fn has_data(&self) -> bool {
+        !self.holes.is_empty()
+    }
+}

@@ -73,14 +73,9 @@ impl Terms {
     #[inline]
     pub(super) fn intern(&mut self, term: Term) -> TermId {
         let Self { terms, table, hasher, .. } = self;
-        let hash_of = |term: Term| match term {
-            Term::Group(Group { filter, left, right }) => {
-                hasher.hash_one((u64::from(left.0) << 32 | u64::from(right.0), filter))
-            }
-            _ => hasher.hash_one(term),
-        };
-        let hash = hash_of(term);
-        if let Some(&known) = table.find(hash, |&id| terms[id] == term) {
+        let hash_of = |term| hash(hasher, term);
+        let wanted = hash_of(term);
+        if let Some(&known) = table.find(wanted, |&id| terms[id] == term) {
             return known;
         }
         let id = terms.push(term);
@@ -91,7 +86,7 @@ impl Terms {
                 table.insert_unique(hash_of(term), old, |&id| hash_of(terms[id]));
             }
         }
-        table.insert_unique(hash, id, |&id| hash_of(terms[id]));
+        table.insert_unique(wanted, id, |&id| hash_of(terms[id]));
         id
     }
 
@@ -119,6 +114,20 @@ impl Terms {
     pub(super) fn bytes(&self) -> usize {
         self.len() * 36 + self.filters.bytes()
     }
+}
+
+/// Exploration waits mostly for the table's memory, and asks for groups of operands with nearby
+/// numbers at about the same time. So such groups get neighbouring buckets, and different tags.
+#[inline]
+fn hash(hasher: &DefaultHashBuilder, term: Term) -> u64 {
+    const BLOCK: u32 = 16;
+    const BUCKET_AND_TAG: u64 = 1 | 1 << 57;
+    let Term::Group(Group { filter, left: TermId(left), right: TermId(right) }) = term else {
+        return hasher.hash_one(term);
+    };
+    let block = hasher.hash_one((left / BLOCK, right / BLOCK, filter));
+    let within = u64::from(left % BLOCK * BLOCK + right % BLOCK);
+    block.wrapping_add(within.wrapping_mul(BUCKET_AND_TAG))
 }
 
 /// The bytes that terms and their remembered steps may take. Without it, a process whose states

@@ -9,7 +9,7 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 use flate2::read::MultiGzDecoder;
 
-use super::{Kind, Source};
+use super::{Kind, Source, Span};
 use crate::base::{Error, Limits, MAX_TEXT_BYTES, Result};
 
 type Reader<'a> = Box<dyn Read + Send + 'a>;
@@ -102,12 +102,17 @@ impl<'a> Input<'a> {
             let error = Error::input(format!("{name} is {packing}"));
             return Err(error.with_help("unpack it first; only gzip is read directly"));
         }
-        let is_control = |byte: &&u8| matches!(byte, 1..=8 | 14..=25 | 28..=31);
+        let is_control = |byte: &&u8| matches!(byte, 0..=8 | 14..=25 | 28..=31);
         let is_noise = self.head.iter().filter(is_control).count() * 16 > self.head.len();
-        let may_be_text = !matches!(extension(name).as_str(), "bcg" | "lts")
-            || !matches!(Kind::of(self), Kind::Unknown | Kind::Property);
-        if may_be_text && !is_noise && !self.head.contains(&0) {
-            return Ok(());
+        let zero = memchr::memchr(0, &self.head);
+        let is_foreign = matches!(extension(name).as_str(), "bcg" | "lts")
+            && (zero.is_some() || matches!(Kind::of(self), Kind::Unknown | Kind::Property));
+        if !is_noise && !is_foreign {
+            let Some(zero) = zero else { return Ok(()) };
+            let before = Source::new(name, decode(&self.head[..zero]));
+            let place = Span::new(before.text.len(), before.text.len());
+            let error = before.error(place, "a zero byte, which no text has");
+            return Err(error.with_help("is the file damaged, or binary?"));
         }
         let (what, help) = match extension(name).as_str() {
             "bcg" => ("a binary BCG file of CADP", "convert it with `bcg_io FILE.bcg FILE.aut`"),

@@ -15,7 +15,7 @@ use crate::timed;
 #[non_exhaustive]
 pub enum Document {
     /// A model, timed or not.
-    Model(Box<Model>),
+    Model(Model),
     /// A formula or an equation system.
     Property(Box<Property>),
 }
@@ -29,7 +29,7 @@ impl Workbench {
             Kind::Property | Kind::Unknown if !timed::recognises(&input) => {
                 Document::Property(Box::new(self.read_property(input)?))
             }
-            _ => Document::Model(Box::new(self.read_model(input)?)),
+            _ => Document::Model(self.read_model(input)?),
         })
     }
 
@@ -46,39 +46,41 @@ impl Workbench {
 
     pub(in crate::api) fn read_model(&self, input: Input) -> Result<Model> {
         let (name, hiding, context) = (input.name.clone(), &self.hiding, &self.context);
-        let mut vectors = None;
-        let content = match Kind::of(&input) {
+        let model = |content| Model { name: name.clone(), content, vectors: None };
+        match Kind::of(&input) {
             _ if timed::recognises(&input) => {
-                Content::Timed(Arc::new(timed::read(&input.into_source()?, hiding, context)?))
+                let automaton = timed::read(&input.into_source()?, hiding, context)?;
+                Ok(model(Content::Timed(Arc::new(automaton))))
             }
-            Kind::Aut | Kind::Blank => Content::Explicit(aut::read(input, hiding, context)?),
-            Kind::Alts => Content::Explicit(alts::read(&input.into_source()?, hiding, context)?),
+            Kind::Aut | Kind::Blank => {
+                Ok(Model::explicit(&name, aut::read(input, hiding, context)?))
+            }
+            Kind::Alts => {
+                Ok(Model::explicit(&name, alts::read(&input.into_source()?, hiding, context)?))
+            }
             Kind::Ccs => {
-                Content::Process(Process::last(ccs::read(&input.into_source()?, hiding, context)?))
+                let program = ccs::read(&input.into_source()?, hiding, context)?;
+                Ok(model(Content::Process(Process::last(program))))
             }
             Kind::Fsm => {
-                let (lts, read) = fsm::read(&input.into_source()?, hiding, context)?;
-                vectors = read.map(Arc::new);
-                Content::Explicit(lts)
+                let (lts, vectors) = fsm::read(&input.into_source()?, hiding, context)?;
+                Ok(Model { vectors: vectors.map(Arc::new), ..Model::explicit(&name, lts) })
             }
             Kind::Dot => {
                 let error = Error::unsupported(format!("{name} is a drawing for Graphviz"));
-                return Err(error.with_help("mufix writes .dot, but does not read it"));
+                Err(error.with_help("mufix writes .dot, but does not read it"))
             }
             Kind::Mcrl2 => {
                 let error = Error::unsupported(format!("{name} is a specification of mCRL2"));
-                return Err(error.with_help("make its .aut file with `mcrl22lps` and `lps2lts`"));
+                Err(error.with_help("make its .aut file with `mcrl22lps` and `lps2lts`"))
             }
             Kind::Property => {
-                return Err(Error::input(format!(
-                    "{name} holds a property, and this needs a model"
-                )));
+                Err(Error::input(format!("{name} holds a property, and this needs a model")))
             }
             Kind::Unknown => {
                 let error = Error::input(format!("{name} starts like no model that mufix reads"));
-                return Err(error.with_help("the formats are .aut, .ccs, .alts, .fsm and .tck"));
+                Err(error.with_help("the formats are .aut, .ccs, .alts, .fsm and .tck"))
             }
-        };
-        Ok(Model { name, content, vectors })
+        }
     }
 }

@@ -25,7 +25,7 @@ pub struct Model {
 
 #[derive(Clone)]
 enum Content {
-    Explicit(Lts),
+    Explicit(Box<Lts>),
     Process(Process),
     Timed(Arc<Automaton>),
 }
@@ -52,7 +52,7 @@ pub struct ModelInfo {
 
 impl Model {
     pub(super) fn explicit(name: &str, lts: Lts) -> Self {
-        Self { name: name.to_owned(), content: Content::Explicit(lts), vectors: None }
+        Self { name: name.to_owned(), content: Content::Explicit(Box::new(lts)), vectors: None }
     }
 
     /// The same model, started in the state or the process called `name`.

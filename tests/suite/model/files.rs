@@ -59,6 +59,7 @@ fn a_file_of_another_kind_is_named_with_what_to_do() {
         ("m.mcrl2", b"act a; init a;", "lps2lts"),
         ("m", b"digraph { a -> b }", "does not read"),
         ("m.aut", b"PK\x03\x04", "unpack"),
+        ("m.ccs", b"P = first.second.\0third.0;", "damaged"),
         ("m", b"Dear reader,", ".aut, .ccs"),
     ] {
         let error = refusal(name, content);

@@ -3,6 +3,7 @@
 mod components;
 mod context;
 mod error;
+mod grouped;
 mod index;
 mod limits;
 
@@ -10,6 +11,7 @@ pub(crate) use components::{Components, Digraph};
 pub(crate) use context::Context;
 pub use context::Progress;
 pub use error::{Diagnostic, Error, ErrorKind, Place, Result};
+pub(crate) use grouped::Grouped;
 pub(crate) use index::{Arena, Id, Interner, id_type};
 pub use limits::Limits;
 pub(crate) use limits::{MAX_LABEL_BYTES, MAX_NESTING, MAX_TEXT_BYTES, MAX_TRANSITIONS};
@@ -18,6 +20,31 @@ pub(crate) use limits::{MAX_LABEL_BYTES, MAX_NESTING, MAX_TEXT_BYTES, MAX_TRANSI
 #[inline]
 pub(crate) fn deep<T>(level: impl FnOnce() -> T) -> T {
     stacker::maybe_grow(128 << 10, 8 << 20, level)
+}
+
+/// Runs two jobs of about `size` steps, at the same time if that is worth waking a thread.
+pub(crate) fn both<A: Send, B: Send>(
+    size: usize,
+    first: impl FnOnce() -> A + Send,
+    second: impl FnOnce() -> B + Send,
+) -> (A, B) {
+    if size < 1 << 12 { (first(), second()) } else { rayon::join(first, second) }
+}
+
+/// All that `from` reach by `next`, themselves included, breadth first.
+pub(crate) fn reach<T, I>(from: impl IntoIterator<Item = T>, mut next: impl FnMut(T) -> I) -> Vec<T>
+where
+    T: Copy + Eq + std::hash::Hash,
+    I: IntoIterator<Item = T>,
+{
+    let mut seen = hashbrown::HashSet::new();
+    let mut found: Vec<T> = from.into_iter().filter(|&item| seen.insert(item)).collect();
+    let mut done = 0;
+    while let Some(&item) = found.get(done) {
+        found.extend(next(item).into_iter().filter(|&item| seen.insert(item)));
+        done += 1;
+    }
+    found
 }
 
 /// The candidate that `name` is most likely a misspelling of.

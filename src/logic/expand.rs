@@ -129,8 +129,7 @@ impl Expansion<'_> {
 
     fn weak(&mut self, mode: Mode, names: NameSetId, body: TermId) -> TermId {
         let terms = &mut self.system.terms;
-        let (tau, tau_step) = (terms.symbol(TAU), terms.action(TAU));
-        let taus = terms.path(Path::Star(tau_step));
+        let (tau, taus) = (terms.symbol(TAU), terms.taus());
         let names = terms.name_sets[names].clone();
         let may_stay = names.contains(tau);
         let visible = names.intersection(NameSet::except([tau]));

@@ -190,6 +190,20 @@ impl Plan {
         }
     }
 
+    /// The terms that the root leads to, depth first and from left to right. Certificates number
+    /// subformulae by this order, so it is part of their format.
+    pub(crate) fn subformulae(&self) -> Vec<TermId> {
+        let mut seen = FixedBitSet::with_capacity(self.system.terms.len());
+        let (mut found, mut pending) = (Vec::new(), vec![self.system.root]);
+        while let Some(term) = pending.pop() {
+            if !seen.put(term.index()) {
+                found.push(term);
+                pending.extend(self.operands(term).iter().rev());
+            }
+        }
+        found
+    }
+
     pub(crate) fn rings(&self) -> &Rows {
         &self.rings
     }

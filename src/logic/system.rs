@@ -1,7 +1,7 @@
 //! Signed equation systems.
 
 use super::{Sign, Symbol, Term, TermId, Terms};
-use crate::base::{Arena, Digraph, Id, id_type};
+use crate::base::{Arena, Components, Digraph, Id, id_type};
 
 id_type!(VarId);
 
@@ -85,9 +85,22 @@ impl System {
                 }
             });
         }
+        let components = Components::new(&*self);
+        for id in self.variables.ids() {
+            let component =
+                components.members(components.of[self.variables[id].term.index()] as usize);
+            let is_recursive = Components::is_cyclic(&*self, component);
+            let variable = &mut self.variables[id];
+            match variable.origin {
+                Origin::Definition if !is_recursive => {}
+                Origin::Definition => {
+                    (variable.sign, variable.origin) = (Sign::Least, Origin::Equation)
+                }
+                _ => variable.sign = variable.sign.dual(),
+            }
+        }
         for id in self.variables.ids() {
             let variable = &mut self.variables[id];
-            variable.sign = variable.sign.dual();
             variable.body = duals[variable.body];
         }
         self.root = duals[self.root];

@@ -156,6 +156,11 @@ impl Terms {
         self.stored.len()
     }
 
+    /// The operators of all terms together.
+    pub(crate) fn size(&self) -> usize {
+        self.stored.len() + self.operands.len()
+    }
+
     pub(crate) fn ids(&self) -> impl DoubleEndedIterator<Item = TermId> + use<> {
         self.stored.ids()
     }
@@ -269,6 +274,12 @@ impl Terms {
     pub(crate) fn step(&mut self, direction: Direction, names: NameSet) -> PathId {
         let names = self.name_sets.intern(names);
         self.path(Path::Step(direction, names))
+    }
+
+    /// `tau*`.
+    pub(crate) fn taus(&mut self) -> PathId {
+        let tau = self.action(crate::model::label::TAU);
+        self.path(Path::Star(tau))
     }
 
     /// A forward step with the label whose canonical name is `label`.

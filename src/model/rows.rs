@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use super::LabelId;
-use crate::base::{Id, id_type};
+use crate::base::{Grouped, Id, id_type};
 
 id_type!(StateId);
 
@@ -85,24 +85,20 @@ impl Rows {
         Self::from_unsorted(offsets, edges, relabel)
     }
 
-    /// Counting sort by source. The rows are not sorted.
+    /// The rows are not sorted.
     fn grouped<I: Iterator<Item = (StateId, Edge)>>(
         states: usize,
         transitions: impl Fn() -> I,
     ) -> Self {
-        let mut offsets = vec![0u32; states + 2];
-        transitions().for_each(|(source, _)| offsets[source.index() + 2] += 1);
-        for state in 2..offsets.len() {
-            offsets[state] += offsets[state - 1];
-        }
-        let mut edges = vec![Edge::default(); offsets[states + 1] as usize];
-        transitions().for_each(|(source, edge)| {
-            let next = &mut offsets[source.index() + 1];
-            edges[*next as usize] = edge;
-            *next += 1;
-        });
-        offsets.pop();
-        Self { offsets, edges }
+        let Grouped { offsets, values } =
+            Grouped::new(states, || transitions().map(|(source, edge)| (source.index(), edge)));
+        Self { offsets, edges: values }
+    }
+
+    pub(crate) fn with_capacity(states: usize, edges: usize) -> Self {
+        let mut offsets = Vec::with_capacity(states + 1);
+        offsets.push(0);
+        Self { offsets, edges: Vec::with_capacity(edges) }
     }
 
     /// Every edge turned round. The rows are not sorted.

@@ -1,8 +1,10 @@
 //! Choosing an engine, and what either one leaves behind.
 
-use super::Global;
+use std::collections::VecDeque;
+
 use super::local::Local;
-use crate::base::{Context, Result};
+use super::{Global, PositionMap};
+use crate::base::{Context, Error, Result};
 use crate::logic::{Mode, Move, Position, Product};
 
 /// How a property is decided. The verdict is the same either way.
@@ -67,6 +69,11 @@ impl Solution {
         self.winner(product, product.start()) == Some(Mode::Any)
     }
 
+    /// Who wins the start.
+    pub(crate) fn victor(&self, product: &Product) -> Mode {
+        if self.holds(product) { Mode::Any } else { Mode::All }
+    }
+
     /// Known at least for every position that the winner's strategy lets a play reach.
     #[inline]
     pub(crate) fn winner(&self, product: &Product, position: Position) -> Option<Mode> {
@@ -87,5 +94,68 @@ impl Solution {
             Self::Global(global) => global.choice(position, moves),
             Self::Local(local) => local.choice(product, position, moves),
         }
+    }
+}
+
+/// A position that a play can reach while the winner keeps to the strategy.
+pub(crate) struct Visit<'a> {
+    pub(crate) position: Position,
+    /// The winner's one move, or all of the opponent's.
+    pub(crate) moves: &'a [Move],
+    /// For each of those, how many positions were visited before its target.
+    pub(crate) targets: &'a [u32],
+    /// Which move the winner took, if there were several.
+    pub(crate) choice: Option<usize>,
+}
+
+impl Solution {
+    /// Replaces `moves` with those that the strategy of `winner` allows from a position it wins.
+    /// Returns which the winner took, if there were several.
+    #[inline]
+    pub(crate) fn follow(
+        &self,
+        product: &mut Product,
+        winner: Mode,
+        position: Position,
+        moves: &mut Vec<Move>,
+    ) -> Result<Option<usize>> {
+        if product.moves(position, moves)? != winner || moves.len() == 1 {
+            return Ok(None);
+        }
+        let choice = self.choice(product, position, moves);
+        let choice = choice
+            .ok_or_else(|| Error::unsupported("evidence from a position without a strategy"))?;
+        moves.swap(0, choice);
+        moves.truncate(1);
+        Ok(Some(choice))
+    }
+
+    /// Visits, breadth first, what plays from `from` reach under the strategy of its `winner`.
+    pub(crate) fn walk(
+        &self,
+        product: &mut Product,
+        (from, winner): (Position, Mode),
+        context: &Context,
+        mut visit: impl FnMut(&Product, Visit),
+    ) -> Result<()> {
+        let mut numbers = PositionMap::new(product);
+        let (mut queue, mut found) = (VecDeque::from([from]), numbers.get_or_insert(from, 0) + 1);
+        let (mut moves, mut targets) = (Vec::new(), Vec::new());
+        while let Some(position) = queue.pop_front() {
+            let choice = self.follow(product, winner, position, &mut moves)?;
+            targets.clear();
+            for step in &moves {
+                targets.push(numbers.get_or_insert(step.to, found));
+                if targets.last() == Some(&found) {
+                    queue.push_back(step.to);
+                    found += 1;
+                }
+            }
+            if found as usize > context.limits.max_positions.min(u32::MAX as usize / 2) {
+                return Err(context.limits.too_many_positions());
+            }
+            visit(product, Visit { position, moves: &moves, targets: &targets, choice });
+        }
+        Ok(())
     }
 }

@@ -1,0 +1,25 @@
+//! Behavioural relations as data: their definitions, characteristic systems and shortcuts.
+
+pub(crate) mod catalogue;
+mod characteristic;
+mod condition;
+mod decide;
+mod definition;
+mod language;
+mod minimise;
+mod on_demand;
+mod pair;
+mod precongruence;
+mod refine;
+pub(crate) mod traces;
+
+pub(crate) use characteristic::{Request, Style, characterize};
+pub(crate) use condition::{ErrorSet, Errors};
+pub use decide::Route;
+pub(crate) use decide::{Decision, Grounds, Wanted, decide};
+pub(crate) use definition::{Clause, Definition, Equivalence, Goal, Matching, Moves, Side};
+pub(crate) use language::parse_definition;
+pub(crate) use minimise::{Reduced, minimise};
+pub(crate) use on_demand::decide_on_demand;
+pub(crate) use pair::{LabelOrder, Pair};
+pub(crate) use precongruence::parse_precongruence;

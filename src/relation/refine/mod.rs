@@ -1,0 +1,16 @@
+//! Partition refinement: the shortcuts for the bisimilarities.
+
+mod condense;
+mod graph;
+mod partition;
+mod rounds;
+mod schedule;
+mod signature;
+mod splitter;
+
+pub(super) use condense::Condensed;
+pub(super) use graph::Graph;
+pub(crate) use partition::History;
+pub(super) use rounds::{Stop, refine};
+pub(super) use signature::Taus;
+pub(super) use splitter::{Steps, refine_by_splitters};

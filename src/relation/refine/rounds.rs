@@ -1,0 +1,198 @@
+//! Signature refinement in rounds. Blocks are grouped in parallel and split in a fixed order, so
+//! the result does not depend on the number of threads.
+
+use std::sync::atomic::AtomicU32;
+
+use rayon::prelude::*;
+
+use super::partition::{BlockId, History, Partition};
+use super::schedule::{Scheduler, Work};
+use super::signature::{Grouper, Round, warm};
+use super::{Graph, Taus};
+use crate::base::Context;
+use crate::model::StateId;
+
+/// States that make it worth a thread's while.
+const TASK_STATES: usize = 1 << 11;
+
+/// When refinement may stop short of a stable partition.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Stop {
+    pub(crate) once_parted: Option<[StateId; 2]>,
+    /// Stop after this many rounds, which are then sure to be levels.
+    pub(crate) after_rounds: Option<u32>,
+}
+
+impl Stop {
+    pub(crate) fn has_parted(&self, history: &History) -> bool {
+        self.once_parted
+            .is_some_and(|[first, second]| history.block(first) != history.block(second))
+    }
+}
+
+pub(crate) struct Refinement {
+    pub(crate) history: History,
+    /// Whether two states part at time K exactly if K is the least depth that tells them apart.
+    pub(crate) times_are_levels: bool,
+}
+
+pub(crate) fn refine(
+    graph: &Graph,
+    colours: &[u32],
+    taus: Taus,
+    stop: Stop,
+    context: &Context,
+) -> Refinement {
+    let states = graph.state_count();
+    let mut partition = Partition::new(states, colours);
+    let groups: Vec<AtomicU32> =
+        (0..if taus == Taus::Inert { states } else { 0 }).map(|_| AtomicU32::new(0)).collect();
+    let (mut work, mut grouper, mut splits) =
+        (Work::default(), Grouper::default(), Splits::default());
+    let mut scheduler: Option<Scheduler> = None;
+    // Predecessors cost about as much as two full rounds, so that many are tried without them.
+    let mut spare_rounds = 2u32;
+    for time in 1..=stop.after_rounds.unwrap_or(u32::MAX) {
+        if stop.has_parted(&partition.history)
+            || time > 1 && partition.moved.is_empty() && scheduler.is_none()
+        {
+            break;
+        }
+        let many_moved = time == 1 || partition.moved.len() > states / 8;
+        if many_moved || spare_rounds > 0 {
+            spare_rounds -= u32::from(!many_moved);
+            scheduler.iter_mut().for_each(Scheduler::forget);
+            work.of_every_block(&partition);
+        } else {
+            let new = || Scheduler::new(graph, taus, stop.after_rounds.is_none());
+            scheduler.get_or_insert_with(new).plan(&partition, &mut work);
+        }
+        if work.runs.is_empty() {
+            break;
+        }
+        partition.moved.clear();
+        let round = Round { graph, history: &partition.history, groups: &groups };
+        if work.states.len() < 2 * TASK_STATES {
+            splits.find(&round, &mut grouper, &work.runs, &mut work.states, usize::MAX);
+            splits.apply(&mut partition, &work.runs, &work.states, time);
+        } else {
+            let giant = (work.states.len() / 4).max(8 * TASK_STATES);
+            let mut tasks = tasks(&mut work);
+            tasks.par_iter_mut().with_max_len(1).for_each(|(runs, states, splits)| {
+                splits.find(&round, &mut Grouper::default(), runs, states, giant);
+            });
+            tasks.iter().for_each(|(runs, states, splits)| {
+                splits.apply(&mut partition, runs, states, time)
+            });
+        }
+        if work.states.len() > TASK_STATES || time.is_multiple_of(1 << 10) {
+            context.progress("refining", partition.history.block_count(), "classes");
+        }
+    }
+    Refinement {
+        history: partition.history,
+        times_are_levels: !scheduler.is_some_and(|it| it.has_put_off),
+    }
+}
+
+type Task<'a> = (&'a [(BlockId, u32)], &'a mut [StateId], Splits);
+
+fn tasks(work: &mut Work) -> Vec<Task<'_>> {
+    let (mut runs, mut states, mut tasks) = (&work.runs[..], &mut work.states[..], Vec::new());
+    while !runs.is_empty() {
+        let (mut taken, mut size) = (0, 0);
+        while taken < runs.len() && size < TASK_STATES {
+            size += runs[taken].1 as usize;
+            taken += 1;
+        }
+        let (own, others) = states.split_at_mut(size);
+        tasks.push((&runs[..taken], own, Splits::default()));
+        (runs, states) = (&runs[taken..], others);
+    }
+    tasks
+}
+
+/// How some runs fall into groups.
+#[derive(Default)]
+struct Splits {
+    /// The number of groups in each run.
+    counts: Vec<u32>,
+    sizes: Vec<u32>,
+}
+
+impl Splits {
+    /// Sorts each run by group. One of more than `giant` states is shared among the threads.
+    #[inline]
+    fn find(
+        &mut self,
+        round: &Round,
+        grouper: &mut Grouper,
+        runs: &[(BlockId, u32)],
+        states: &mut [StateId],
+        giant: usize,
+    ) {
+        const WARMED: usize = 256;
+        self.counts.clear();
+        self.sizes.clear();
+        let (mut start, mut warmed) = (0, if runs.len() > 1 { 0 } else { usize::MAX });
+        for &(_, size) in runs {
+            let end = start + size as usize;
+            if end > warmed && size as usize <= WARMED {
+                warmed = states.len().min(start + WARMED);
+                warm(round.graph, &states[start..warmed]);
+            }
+            let run = &mut states[start..end];
+            let count = match run.len() {
+                1 => 1,
+                size if size > giant && round.groups.is_empty() => {
+                    group_in_pieces(round, grouper, run)
+                }
+                _ => grouper.group(round, run),
+            };
+            grouper.arrange(run, count, &mut self.sizes);
+            self.counts.push(count as u32);
+            start = end;
+        }
+    }
+
+    #[inline]
+    fn apply(
+        &self,
+        partition: &mut Partition,
+        runs: &[(BlockId, u32)],
+        mut states: &[StateId],
+        time: u32,
+    ) {
+        let mut sizes = &self.sizes[..];
+        for (&(block, size), &count) in runs.iter().zip(&self.counts) {
+            partition.split(block, &states[..size as usize], &sizes[..count as usize], time);
+            (states, sizes) = (&states[size as usize..], &sizes[count as usize..]);
+        }
+    }
+}
+
+/// As [`Grouper::group`]: pieces are grouped apart, and then one state of each of their groups.
+fn group_in_pieces(round: &Round, grouper: &mut Grouper, run: &[StateId]) -> usize {
+    let group_piece = |piece: &[StateId]| {
+        let (mut grouper, mut firsts) = (Grouper::default(), Vec::new());
+        grouper.group(round, piece);
+        for (&state, &group) in piece.iter().zip(&grouper.groups) {
+            if group as usize == firsts.len() {
+                firsts.push(state);
+            }
+        }
+        (grouper.groups, firsts)
+    };
+    let piece_size = run.len().div_ceil(2 * rayon::current_num_threads());
+    let pieces: Vec<(Vec<u32>, Vec<StateId>)> =
+        run.par_chunks(piece_size).map(group_piece).collect();
+    let firsts: Vec<StateId> = pieces.iter().flat_map(|piece| piece.1.iter().copied()).collect();
+    let count = grouper.group(round, &firsts);
+    let merged = std::mem::replace(&mut grouper.groups, Vec::with_capacity(run.len()));
+    let mut merged = &merged[..];
+    for (groups, firsts) in pieces {
+        grouper.groups.extend(groups.iter().map(|&group| merged[group as usize]));
+        merged = &merged[firsts.len()..];
+    }
+    count
+}

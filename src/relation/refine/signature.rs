@@ -1,0 +1,198 @@
+//! Groups the states of one block by signature: the labels and blocks that their steps lead to.
+//!
+//! For branching bisimilarity the signatures are inductive, after Martens and Laveaux: a state
+//! joins the group of a `tau` successor that can do all it can, so no signature is ever inherited.
+
+use std::hash::BuildHasher;
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+
+use hashbrown::{DefaultHashBuilder, HashTable};
+
+use super::Graph;
+use super::partition::{BlockId, History};
+use crate::base::{Grouped, Id};
+use crate::model::{LabelId, StateId};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Taus {
+    /// `tau` is a label like any other.
+    Visible,
+    /// A `tau` step within a block is not seen. Each must lead to a lower state.
+    Inert,
+}
+
+/// Marks a step within the block, above every label; the group plus one follows.
+const INERT: u64 = (u32::MAX as u64) << 32;
+/// Up to this many groups are searched in turn, which beats hashing.
+const FEW: usize = 4;
+
+/// What all threads read in one round.
+pub(super) struct Round<'a> {
+    pub(super) graph: &'a Graph<'a>,
+    pub(super) history: &'a History,
+    /// For [`Taus::Inert`], each state's group plus one while its block is grouped, and else 0.
+    /// Only the thread that has a block touches its states.
+    pub(super) groups: &'a [AtomicU32],
+}
+
+#[derive(Default)]
+pub(super) struct Grouper {
+    /// Of each group, and after the last the one that is being made.
+    signatures: Grouped<u64>,
+    table: HashTable<(u32, u32)>,
+    hasher: DefaultHashBuilder,
+    /// Of each state that was grouped last, numbered by first occurrence.
+    pub(super) groups: Vec<u32>,
+    scratch: Vec<StateId>,
+}
+
+/// Spreads a short hash over the bits that the table uses.
+fn widen(hash: u32) -> u64 {
+    u64::from(hash) << 32 | u64::from(hash)
+}
+
+/// Reads the rows of `states` in a loop without branches, so that their cache misses overlap.
+#[inline]
+pub(super) fn warm(graph: &Graph, states: &[StateId]) {
+    let first_targets =
+        states.iter().map(|&state| graph.edges(state).next().map_or(0, |edge| edge.target.0));
+    std::hint::black_box(first_targets.fold(0, |all, target| all ^ target));
+}
+
+impl Grouper {
+    /// Fills `groups` for `states`, which are of one block and ascending. Returns their number.
+    #[inline]
+    pub(super) fn group(&mut self, round: &Round, states: &[StateId]) -> usize {
+        const WARMED: usize = 256;
+        if self.signatures.key_count() > FEW {
+            self.table = HashTable::new();
+        }
+        self.signatures.offsets.truncate(1);
+        self.signatures.values.clear();
+        self.groups.clear();
+        let block = round.history.block(states[0]);
+        for batch in states.chunks(WARMED) {
+            if states.len() > WARMED {
+                warm(round.graph, batch);
+            }
+            for &state in batch {
+                let group = if round.groups.is_empty() {
+                    self.sign(round, state, |_, _, _| None);
+                    self.intern()
+                } else {
+                    self.branching_group(round, state, block)
+                };
+                self.groups.push(group);
+            }
+        }
+        if !round.groups.is_empty() {
+            states.iter().for_each(|state| round.groups[state.index()].store(0, Relaxed));
+        }
+        self.signatures.key_count()
+    }
+
+    #[inline]
+    fn start(&self) -> usize {
+        self.signatures.offsets[self.signatures.key_count()] as usize
+    }
+
+    /// Appends a state's signature, sorted and without repeats.
+    #[inline]
+    fn sign(
+        &mut self,
+        round: &Round,
+        state: StateId,
+        inert: impl Fn(LabelId, BlockId, StateId) -> Option<u64>,
+    ) {
+        let start = self.start();
+        let entries = &mut self.signatures.values;
+        entries.extend(round.graph.edges(state).map(|edge| {
+            let block = round.history.block(edge.target);
+            inert(edge.label, block, edge.target)
+                .unwrap_or(u64::from(edge.label.0) << 32 | u64::from(block.0))
+        }));
+        if !entries[start..].is_sorted_by(|a, b| a < b) {
+            entries[start..].sort_unstable();
+            let mut last = start;
+            for at in start + 1..entries.len() {
+                last += usize::from(entries[at] != entries[last]);
+                entries[last] = entries[at];
+            }
+            entries.truncate(last + 1);
+        }
+    }
+
+    #[inline]
+    fn branching_group(&mut self, round: &Round, state: StateId, own: BlockId) -> u32 {
+        self.sign(round, state, |label, block, target| {
+            (label == LabelId::TAU && block == own)
+                .then(|| INERT | u64::from(round.groups[target.index()].load(Relaxed)))
+        });
+        let start = self.start();
+        // Only the latest group among the successors' can hold the others in its signature.
+        let absorber = self.signatures.values[start..].split_last().and_then(|(&last, others)| {
+            let group = last.checked_sub(INERT + 1)? as usize;
+            let offered = self.signatures.get(group);
+            others.iter().all(|entry| offered.binary_search(entry).is_ok()).then_some(group as u32)
+        });
+        let group = match absorber {
+            Some(group) => {
+                self.signatures.values.truncate(start);
+                group
+            }
+            None => self.intern(),
+        };
+        round.groups[state.index()].store(group + 1, Relaxed);
+        group
+    }
+
+    /// The group of the signature that has just been appended. Signatures are compared in full.
+    #[inline]
+    fn intern(&mut self) -> u32 {
+        let (start, count) = (self.start(), self.signatures.key_count());
+        let Self { signatures, table, hasher, .. } = self;
+        let new = &signatures.values[start..];
+        let is_same = |group: u32| signatures.get(group as usize).iter().eq(new);
+        let hash_of = |signature: &[u64]| hasher.hash_one(signature) as u32;
+        let hash = if count < FEW { 0 } else { hash_of(new) };
+        let known = match count {
+            ..=FEW => (0..count as u32).find(|&group| is_same(group)),
+            _ => table
+                .find(widen(hash), |&(other, group)| other == hash && is_same(group))
+                .map(|it| it.1),
+        };
+        if let Some(group) = known {
+            signatures.values.truncate(start);
+            return group;
+        }
+        if count >= FEW {
+            let earlier = (0..if count == FEW { FEW } else { 0 })
+                .map(|it| (hash_of(signatures.get(it)), it as u32));
+            for entry in earlier.chain([(hash, count as u32)]) {
+                table.insert_unique(widen(entry.0), entry, |entry| widen(entry.0));
+            }
+        }
+        signatures.close_group();
+        count as u32
+    }
+
+    /// Sorts `states` stably by `groups`, of which there are `count`, and appends the groups' sizes.
+    #[inline]
+    pub(super) fn arrange(&mut self, states: &mut [StateId], count: usize, sizes: &mut Vec<u32>) {
+        if count == 1 {
+            return sizes.push(states.len() as u32);
+        }
+        let first = sizes.len();
+        sizes.resize(first + count, 0);
+        let ends = &mut sizes[first..];
+        self.groups.iter().for_each(|&group| ends[group as usize] += 1);
+        ends.iter_mut().fold(0, |start, end| start + std::mem::replace(end, start));
+        self.scratch.clear();
+        self.scratch.extend_from_slice(states);
+        for (&state, &group) in self.scratch.iter().zip(&self.groups) {
+            states[ends[group as usize] as usize] = state;
+            ends[group as usize] += 1;
+        }
+        (1..count).rev().for_each(|group| ends[group] -= ends[group - 1]);
+    }
+}

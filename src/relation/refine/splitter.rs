@@ -1,0 +1,148 @@
+//! Refinement by one splitter at a time (Kanellakis and Smolka; Groote and Vaandrager), for models
+//! that are minimal modulo branching bisimilarity. It walks `tau` steps backward instead of
+//! saturating, so it needs linear memory, and each split has one step as its reason.
+
+use std::collections::VecDeque;
+
+use fixedbitset::FixedBitSet;
+
+use super::graph::Predecessors;
+use super::partition::{BlockId, History, Partition};
+use super::{Graph, Stop};
+use crate::base::{Context, Grouped, Id};
+use crate::model::{Edge, LabelId, StateId};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Steps {
+    Weak,
+    /// A `tau` loop, which only divergence leaves in a minimal model, is seen.
+    Branching,
+}
+
+struct Refiner<'a> {
+    steps: Steps,
+    partition: Partition,
+    incoming: Grouped<Edge>,
+    tau_predecessors: Predecessors,
+    seen: FixedBitSet,
+    time: u32,
+    queue: VecDeque<BlockId>,
+    /// Large blocks that have lost little since they were last used, which wait for the others.
+    later: VecDeque<BlockId>,
+    /// Each block's size when it was last used, and whether it is waiting now.
+    uses: Vec<(usize, bool)>,
+    context: &'a Context,
+}
+
+pub(crate) fn refine_by_splitters(
+    graph: &Graph,
+    colours: &[u32],
+    steps: Steps,
+    stop: Stop,
+    context: &Context,
+) -> History {
+    let turned = |source| {
+        graph.edges(source).map(move |edge| (edge.target.index(), Edge { target: source, ..edge }))
+    };
+    let mut refiner = Refiner {
+        steps,
+        partition: Partition::new(graph.state_count(), colours),
+        incoming: Grouped::new(graph.state_count(), || graph.states().flat_map(turned)),
+        tau_predecessors: graph.predecessors(|label| label == LabelId::TAU),
+        seen: FixedBitSet::with_capacity(graph.state_count()),
+        time: 0,
+        queue: VecDeque::new(),
+        later: VecDeque::new(),
+        uses: Vec::new(),
+        context,
+    };
+    let loops = |&state: &StateId| {
+        graph.edges(state).any(|it| it == Edge { label: LabelId::TAU, target: state })
+    };
+    // A split can make a `tau` step visible and so unsettle its own block: hence the sweeps.
+    loop {
+        let before = refiner.time;
+        if steps == Steps::Branching {
+            refiner.split_by(graph.states().filter(loops).collect());
+        }
+        refiner.partition.block_ids().for_each(|block| refiner.enqueue(block));
+        while let Some(block) = refiner.queue.pop_front().or_else(|| refiner.later.pop_front()) {
+            if stop.has_parted(&refiner.partition.history) {
+                return refiner.partition.history;
+            }
+            refiner.use_splitter(block);
+        }
+        if steps == Steps::Weak || refiner.time == before {
+            return refiner.partition.history;
+        }
+    }
+}
+
+impl Refiner<'_> {
+    fn enqueue(&mut self, block: BlockId) {
+        const SMALL: usize = 256;
+        self.uses.resize(self.partition.history.block_count(), (usize::MAX, false));
+        let (size, (last_size, is_waiting)) =
+            (self.partition.size(block), &mut self.uses[block.index()]);
+        if !std::mem::replace(is_waiting, true) {
+            let can_wait = size > SMALL && size > *last_size / 2;
+            if can_wait { &mut self.later } else { &mut self.queue }.push_back(block);
+        }
+    }
+
+    fn use_splitter(&mut self, block: BlockId) {
+        self.uses[block.index()] = (self.partition.size(block), false);
+        let mut targets = Vec::new();
+        self.partition.list(block, &mut targets);
+        if self.steps == Steps::Weak {
+            targets = self.split_by(targets);
+        }
+        let counts = |edge: &&Edge| {
+            edge.label != LabelId::TAU
+                || self.steps == Steps::Branching
+                    && self.partition.history.block(edge.target) != block
+        };
+        let mut edges: Vec<Edge> = targets
+            .iter()
+            .flat_map(|it| self.incoming.get(it.index()))
+            .filter(counts)
+            .copied()
+            .collect();
+        edges.sort_unstable_by_key(Edge::key);
+        for alike in edges.chunk_by(|a, b| a.label == b.label) {
+            self.split_by(alike.iter().map(|edge| edge.target).collect());
+        }
+        self.context.progress("refining", self.partition.history.block_count(), "classes");
+    }
+
+    /// Parts the states that reach `states` by `tau` steps from the others, and returns them.
+    fn split_by(&mut self, mut states: Vec<StateId>) -> Vec<StateId> {
+        states.retain(|state| !self.seen.put(state.index()));
+        let (history, mut next) = (&self.partition.history, 0);
+        while let Some(&state) = states.get(next) {
+            let passable = |&&it: &&StateId| {
+                self.steps == Steps::Weak || history.block(it) == history.block(state)
+            };
+            let before = self.tau_predecessors.of(state).iter().filter(passable);
+            states.extend(before.filter(|it| !self.seen.put(it.index())));
+            next += 1;
+        }
+        states.iter().for_each(|state| self.seen.remove(state.index()));
+        let mut marked: Vec<(BlockId, StateId)> =
+            states.iter().map(|&it| (history.block(it), it)).collect();
+        marked.retain(|&(block, _)| self.partition.size(block) > 1);
+        marked.sort_unstable();
+        for run in marked.chunk_by(|a, b| a.0 == b.0) {
+            let block = run[0].0;
+            if run.len() < self.partition.size(block) {
+                self.time += 1;
+                let part: Vec<StateId> = run.iter().map(|marked| marked.1).collect();
+                self.partition.split(block, &part, &[part.len() as u32], self.time);
+                self.enqueue(BlockId::new(self.partition.history.block_count() - 1));
+                self.enqueue(block);
+            }
+        }
+        self.partition.moved.clear();
+        states
+    }
+}

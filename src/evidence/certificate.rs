@@ -1,0 +1,42 @@
+//! Writes a winning strategy in the format of `docs/evidence.md`.
+
+use super::verify::{HEADER, escaped};
+use crate::base::{Arena, Context, Result};
+use crate::logic::{Mode, Product, TermId};
+use crate::model::{StateId, StateNames};
+use crate::solve::Solution;
+
+pub(crate) fn certificate(
+    product: &mut Product,
+    solution: &Solution,
+    context: &Context,
+) -> Result<String> {
+    let mut numbers: Arena<TermId, u32> = vec![0; product.plan.system.terms.len()].into();
+    product
+        .plan
+        .subformulae()
+        .into_iter()
+        .zip(0..)
+        .for_each(|(term, number)| numbers[term] = number);
+    let winner = solution.victor(product);
+    let mut text = format!("{HEADER} 1\nclaim {}\n", winner == Mode::Any);
+    let is_numbered =
+        product.space.whole().is_some_and(|lts| matches!(lts.names, StateNames::Numbers));
+    let push_state = |text: &mut String, product: &Product, state: StateId| match is_numbered {
+        true => text.push_str(itoa::Buffer::new().format(state.0)),
+        false => text.push_str(&escaped(&product.space.state_name(state))),
+    };
+    solution.walk(product, (product.start(), winner), context, |product, visit| {
+        let Some(choice) = visit.choice else { return };
+        text.push_str(itoa::Buffer::new().format(numbers[visit.position.term]));
+        text.push('\t');
+        push_state(&mut text, product, visit.position.state);
+        text.push('\t');
+        match visit.moves[0].along {
+            Some(_) => push_state(&mut text, product, visit.moves[0].to.state),
+            None => text.push_str(itoa::Buffer::new().format(choice)),
+        }
+        text.push('\n');
+    })?;
+    Ok(text)
+}

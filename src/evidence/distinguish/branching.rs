@@ -1,0 +1,137 @@
+//! Formulae for branching bisimilarity, of the shape `<tau*>(f && <a>g)` and its dual: `f` keeps
+//! the `tau` steps within the block that the two states shared before they were parted.
+
+use super::{Builder, States, diamond_or_box};
+use crate::base::reach;
+use crate::logic::{Mode, Origin, Sign, TermId};
+use crate::model::label::TAU;
+use crate::model::{Edge, LabelId, StateId};
+use crate::relation::{Goal, Moves, Side};
+
+/// What a state reaches by `tau` steps.
+struct Reach {
+    /// Without leaving its block.
+    inside: Vec<StateId>,
+    /// All the others.
+    beyond: Vec<StateId>,
+    /// The steps of the states inside, sorted.
+    steps: Vec<Edge>,
+}
+
+/// A step, after some inert ones, that has no good answer.
+struct Challenge {
+    cost: (u32, usize),
+    side: Side,
+    from: StateId,
+    edge: Edge,
+    answers: Vec<StateId>,
+}
+
+impl Builder<'_> {
+    fn taus(&self, state: StateId) -> Vec<StateId> {
+        self.pair
+            .graph()
+            .edges(state)
+            .take_while(|it| it.label == LabelId::TAU)
+            .map(|it| it.target)
+            .collect()
+    }
+
+    fn shared_a_block(&self, goal: Goal, states: States, rank: u32) -> bool {
+        self.rank(goal, states).is_none_or(|parted| parted >= rank)
+    }
+
+    fn reach(&mut self, goal: Goal, state: StateId, rank: u32) -> Option<Reach> {
+        let stays = |&other: &StateId| self.shared_a_block(goal, [state, other], rank);
+        let inside = reach([state], |it| self.taus(it).into_iter().filter(stays));
+        let beyond = reach(inside.iter().copied(), |it| self.taus(it)).split_off(inside.len());
+        let mut steps: Vec<Edge> =
+            inside.iter().flat_map(|&it| self.pair.graph().edges(it)).collect();
+        steps.extend(inside.iter().map(|&target| Edge { label: LabelId::TAU, target }));
+        steps.sort_unstable();
+        steps.dedup();
+        self.work_left[0] = self.work_left[0].checked_sub(steps.len() + beyond.len())?;
+        Some(Reach { inside, beyond, steps })
+    }
+
+    pub(super) fn branching(&mut self, goal: Goal, states: States, rank: u32) -> Option<TermId> {
+        let reaches = [self.reach(goal, states[0], rank)?, self.reach(goal, states[1], rank)?];
+        let mut best: Option<Challenge> = None;
+        for side in [Side::Left, Side::Right] {
+            let [own, other] = side.first(reaches.each_ref());
+            for (&from, edge) in own
+                .inside
+                .iter()
+                .flat_map(|from| self.pair.graph().edges(*from).map(move |it| (from, it)))
+            {
+                let answers = Edge::labelled(&other.steps, edge.label).iter().map(|it| it.target);
+                let mut ranks = answers.clone().map(|it| self.rank(goal, [edge.target, it]));
+                let highest = ranks.try_fold(0, |highest, it| {
+                    it.filter(|&it| it < rank).map(|it| highest.max(it + 1))
+                });
+                if let Some(cost) = highest.map(|highest| (highest, answers.len()))
+                    && best.as_ref().is_none_or(|best| cost < best.cost)
+                {
+                    best = Some(Challenge { cost, side, from, edge, answers: answers.collect() });
+                }
+            }
+        }
+        let Some(challenge) = best else {
+            let loops = |reach: &Reach| reach.inside.iter().any(|&it| self.taus(it).contains(&it));
+            let side = if loops(&reaches[0]) { Side::Left } else { Side::Right };
+            return self.inert_steps(goal, side, side.first(reaches.each_ref()), rank, None);
+        };
+        let Challenge { side, from, edge, answers, .. } = challenge;
+        let ([own, other], mode) = (side.first(reaches.each_ref()), diamond_or_box(side));
+        let after = self.against_all(goal, side, edge.target, &answers)?;
+        let mut step = self.modal(mode, Moves::Step, edge.label, after);
+        if edge.label == LabelId::TAU {
+            step = self.protect(mode, [after, step]);
+        }
+        let decisive = Some(side == Side::Right);
+        let mut strays = other.beyond.clone();
+        strays.retain(|&stray| self.value(step, stray) != decisive);
+        // With propositions, `tau` steps can leave a block and come back to it.
+        if strays.iter().any(|&stray| self.shared_a_block(goal, [from, stray], rank)) {
+            return self.inert_steps(goal, side, [own, other], rank, Some(step));
+        }
+        let stays = self.against_all(goal, side, from, &strays)?;
+        let is_plain = edge.label == LabelId::TAU && strays.is_empty();
+        let then = if is_plain { after } else { self.joined(mode.dual(), vec![stays, step]) };
+        let taus = self.system.terms.taus();
+        Some(self.system.terms.modal(mode, taus, then))
+    }
+
+    /// Says that `side` takes `tau` steps within its block until `last` holds, or else for ever.
+    fn inert_steps(
+        &mut self,
+        goal: Goal,
+        side: Side,
+        [own, other]: [&Reach; 2],
+        rank: u32,
+        last: Option<TermId>,
+    ) -> Option<TermId> {
+        let mode = diamond_or_box(side);
+        let exits = Edge::labelled(&other.steps, LabelId::TAU).iter().map(|edge| edge.target);
+        let exits: Vec<StateId> =
+            exits.filter(|&it| !self.shared_a_block(goal, [own.inside[0], it], rank)).collect();
+        let mut cases = Vec::new();
+        for &state in &own.inside {
+            if !cases.iter().any(|&case| self.value(case, state) == Some(side == Side::Left)) {
+                cases.push(self.against_all(goal, side, state, &exits)?);
+            }
+        }
+        let stays = self.joined(mode, cases);
+        let sign = if last.is_some() == (mode == Mode::Any) { Sign::Least } else { Sign::Greatest };
+        let variable = self.system.declare(
+            if last.is_some() { "Until" } else { "Diverge" },
+            sign,
+            Origin::Equation,
+        );
+        let (again, tau) = (self.system.variables[variable].term, self.system.terms.action(TAU));
+        let onward = self.system.terms.modal(mode, tau, again);
+        let next = self.joined(mode, last.into_iter().chain([onward]).collect());
+        self.system.variables[variable].body = self.joined(mode.dual(), vec![stays, next]);
+        Some(again)
+    }
+}

@@ -1,0 +1,103 @@
+//! The part of a model that suffices for a verdict.
+
+use super::run::{Ending, Run};
+use crate::base::{Context, Id, Result};
+use crate::logic::{Direction, Move, Product};
+use crate::model::{Edge, Lts, Rows, StateId, StateNames};
+use crate::solve::Solution;
+
+/// The winner's steps and the opponent's answers to them. Any model between this and the whole
+/// one keeps the winner's moves and gives the opponent no new one, so it has the same verdict.
+pub(crate) struct Submodel {
+    /// The whole model's states, in the order in which they are met.
+    kept: Vec<StateId>,
+    numbers: Vec<Option<StateId>>,
+    transitions: Vec<(StateId, Edge)>,
+    /// The run's transitions are the first so many.
+    pub(crate) run_length: usize,
+    pub(crate) loop_start: Option<usize>,
+}
+
+impl Submodel {
+    pub(crate) fn new(
+        run: &Run,
+        product: &mut Product,
+        solution: &Solution,
+        context: &Context,
+    ) -> Result<Self> {
+        let mut part = Self {
+            kept: Vec::new(),
+            numbers: Vec::new(),
+            transitions: Vec::new(),
+            run_length: 0,
+            loop_start: None,
+        };
+        let mut state = run.start.state;
+        part.keep(state);
+        for (at, step) in run.moves.iter().enumerate() {
+            if run.ending == Ending::Loop(at) {
+                part.loop_start = Some(part.transitions.len());
+            }
+            part.add(std::mem::replace(&mut state, step.to.state), step);
+        }
+        part.run_length = part.transitions.len();
+        part.loop_start = part.loop_start.filter(|&start| start < part.run_length);
+        if run.ending == Ending::Branching {
+            solution.walk(product, (run.end(), run.winner), context, |_, visit| {
+                visit.moves.iter().for_each(|step| part.add(visit.position.state, step));
+            })?;
+        }
+        Ok(part)
+    }
+
+    fn keep(&mut self, state: StateId) {
+        if self.numbers.len() <= state.index() {
+            self.numbers.resize(state.index() + 1, None);
+        }
+        self.numbers[state.index()].get_or_insert_with(|| {
+            self.kept.push(state);
+            StateId::new(self.kept.len() - 1)
+        });
+    }
+
+    fn add(&mut self, from: StateId, step: &Move) {
+        let to = step.to.state;
+        self.keep(to);
+        match step.along {
+            Some((Direction::Forward, label)) => {
+                self.transitions.push((from, Edge { label, target: to }))
+            }
+            Some((Direction::Backward, label)) => {
+                self.transitions.push((to, Edge { label, target: from }))
+            }
+            Some((Direction::Agent, _)) | None => {}
+        }
+    }
+
+    /// In the whole model's numbers, those of the run first.
+    pub(crate) fn transitions(&self) -> &[(StateId, Edge)] {
+        &self.transitions
+    }
+
+    /// The same in the numbers of [`Submodel::lts`].
+    pub(crate) fn own_transitions(&self) -> impl Iterator<Item = (StateId, Edge)> {
+        let own = |state: StateId| self.numbers[state.index()].unwrap_or_default();
+        self.transitions
+            .iter()
+            .map(move |&(from, edge)| (own(from), Edge { target: own(edge.target), ..edge }))
+    }
+
+    pub(crate) fn lts(&self, product: &Product) -> Lts {
+        let rows =
+            Rows::from_transitions(self.kept.len(), || self.own_transitions(), |label| label);
+        let mut lts = Lts::new(product.space.labels().clone(), rows, StateId(0));
+        lts.annotations = product.space.annotations().restricted_to(&self.kept);
+        lts.names = match product.space.whole() {
+            Some(whole) => whole.names.restricted_to(self.kept.clone()),
+            None => StateNames::listed(
+                self.kept.iter().map(|&it| product.space.state_name(it)).collect(),
+            ),
+        };
+        lts
+    }
+}

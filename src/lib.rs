@@ -6,6 +6,7 @@ mod evidence;
 mod gauss;
 mod logic;
 mod model;
+mod relation;
 mod render;
 mod solve;
 mod syntax;
@@ -13,5 +14,6 @@ mod timed;
 
 pub use api::*;
 pub use base::{Diagnostic, Error, ErrorKind, Limits, Place, Progress, Result};
-pub use evidence::{Explanation, RunStep};
+pub use evidence::{Explanation, RunStep, Verification};
+pub use relation::Route;
 pub use solve::Engine;

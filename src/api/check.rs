@@ -1,33 +1,49 @@
-//! Checking a property on a model.
+//! Checking a property on a model, and checking a certificate of that.
+
+use std::path::Path;
 
 use super::property::Asked;
 use super::{Model, Property, Workbench};
-use crate::base::{Id, Result};
-use crate::logic::{Direction, Path, Plan, Product, System};
+use crate::base::{Diagnostic, Error, Id, Result};
+use crate::evidence::{self, Explanation, Run, Submodel, Verification};
+use crate::logic::{self, Direction, Plan, Product, System};
 use crate::model::{Space, StateId};
 use crate::solve::{self, Engine, Global, Solution};
+use crate::syntax::Input;
 
-/// What [`Workbench::check`] does besides deciding.
+/// What [`Workbench::check`] does besides deciding. None of it changes the verdict.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct CheckOptions {
     /// Which engine decides.
     pub engine: Engine,
-    /// Also find every state that satisfies the property, which takes the global engine.
+    /// Find every state that satisfies the property, which takes the global engine.
     pub states: bool,
+    /// Say why.
+    pub explain: bool,
+    /// Find the part of the model that suffices for the verdict.
+    pub evidence: bool,
+    /// Write down the winning strategy, for [`Workbench::verify`].
+    pub certificate: bool,
 }
 
-/// The answer of [`Workbench::check`].
-#[derive(Clone, Debug)]
+/// The answer of [`Workbench::check`]. What was asked for and is missing has left a warning.
+#[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Checked {
     /// Whether the initial state satisfies the property.
     pub holds: bool,
-    /// The names of all states that do, if they were asked for.
+    /// The names of all states that do.
     pub holds_in: Option<Vec<String>>,
+    /// Why.
+    pub explanation: Option<Explanation>,
+    /// A part of the model on which the property has the same verdict.
+    pub evidence: Option<Model>,
+    /// The text of a certificate.
+    pub certificate: Option<String>,
 }
 
-fn uses_path(system: &System, wanted: impl Fn(&Path) -> bool) -> bool {
+fn uses_path(system: &System, wanted: impl Fn(&logic::Path) -> bool) -> bool {
     system.terms.paths.iter().any(|(_, path)| wanted(path))
 }
 
@@ -41,22 +57,62 @@ impl Workbench {
     ) -> Result<Checked> {
         let context = &self.context;
         if let Some(automaton) = model.timed() {
-            let (holds, _) = self.check_timed(automaton, property, true)?;
-            return Ok(Checked { holds, holds_in: None });
+            if options.states || options.evidence || options.certificate {
+                return Err(Error::unsupported(
+                    "sets of states, evidence and certificates of timed automata",
+                ));
+            }
+            let (holds, explanation) = self.check_timed(automaton, property, options.explain)?;
+            return Ok(Checked { holds, explanation, ..Checked::default() });
         }
         let (plan, mut space) = self.prepare(model, property, options)?;
-        let whole = space.whole();
-        let mut product = Product { plan: &plan, space: &mut space };
-        let (solution, holds_in) = match whole.filter(|_| options.states) {
+        let (whole, mut checked) = (space.whole(), Checked::default());
+        let product = &mut Product { plan: &plan, space: &mut space };
+        let solution = match whole.filter(|_| options.states) {
             Some(lts) => {
                 let global = Global::solve(&plan, lts, &[plan.system.root], context)?;
                 let states = global.states(plan.system.root).ones();
-                let names = states.map(|state| lts.names.get(StateId::new(state))).collect();
-                (Solution::Global(global), Some(names))
+                checked.holds_in =
+                    Some(states.map(|state| lts.names.get(StateId::new(state))).collect());
+                Solution::Global(global)
             }
-            None => (solve::solve(&mut product, options.engine, context)?, None),
+            None => solve::solve(product, options.engine, context)?,
         };
-        Ok(Checked { holds: solution.holds(&product), holds_in })
+        checked.holds = solution.holds(product);
+        let run = (options.explain || options.evidence).then(|| Run::find(product, &solution));
+        if let Some(run) = self.unless_failed("reason", run) {
+            let explanation = options.explain.then(|| evidence::narrate(&run, product, &solution));
+            checked.explanation = self.unless_failed("explanation", explanation);
+            let part = options.evidence.then(|| Submodel::new(&run, product, &solution, context));
+            checked.evidence = self
+                .unless_failed("evidence", part)
+                .map(|it| Model::explicit(&model.name, it.lts(product)));
+        }
+        // Data is instantiated otherwise for all states, and `verify` must find the same subformulae.
+        checked.certificate = match (options.certificate, options.states) {
+            (true, true) => {
+                self.check(
+                    model,
+                    property,
+                    &CheckOptions { certificate: true, ..CheckOptions::default() },
+                )?
+                .certificate
+            }
+            (wanted, _) => self.unless_failed(
+                "certificate",
+                wanted.then(|| evidence::certificate(product, &solution, context)),
+            ),
+        };
+        Ok(checked)
+    }
+
+    /// A limit that is met while explaining a verdict does not take the verdict away.
+    fn unless_failed<T>(&self, what: &str, outcome: Option<Result<T>>) -> Option<T> {
+        let warn = |error: &Error| {
+            let message = format!("the verdict stands, but there is no {what}: {error}");
+            self.context.warn(Diagnostic { message, ..error.diagnostic().clone() });
+        };
+        outcome?.inspect_err(warn).ok()
     }
 
     /// The two halves of the model-checking game.
@@ -72,12 +128,47 @@ impl Workbench {
         let mut space = if needs_whole { whole()? } else { model.space(context)? };
         let asked = if options.states { Asked::Everywhere } else { Asked::Initial };
         let system = property.lower_for(&mut space, asked, context)?;
-        if uses_path(&system, |path| matches!(path, Path::Step(Direction::Backward, _))) {
+        if uses_path(&system, |path| matches!(path, logic::Path::Step(Direction::Backward, _))) {
             space = whole()?;
         }
-        if uses_path(&system, |path| matches!(path, Path::Weak(_))) {
+        if uses_path(&system, |path| matches!(path, logic::Path::Weak(_))) {
             model.warn_if_tau_may_be_i(&space, context);
         }
         Ok((Plan::new(system, &space)?, space))
+    }
+
+    /// Judges whether the text of a certificate proves its claim about `model` and `property`.
+    pub fn verify(
+        &self,
+        certificate: impl AsRef<[u8]>,
+        model: &Model,
+        property: &Property,
+    ) -> Result<Verification> {
+        self.verify_input(self.input("certificate", certificate.as_ref())?, model, property)
+    }
+
+    /// As [`Workbench::verify`], for a certificate in a file, or on standard input for `-`.
+    pub fn verify_file(
+        &self,
+        path: impl AsRef<Path>,
+        model: &Model,
+        property: &Property,
+    ) -> Result<Verification> {
+        self.verify_input(self.open(path.as_ref())?, model, property)
+    }
+
+    fn verify_input(
+        &self,
+        input: Input,
+        model: &Model,
+        property: &Property,
+    ) -> Result<Verification> {
+        let certificate = input.into_source()?;
+        let (plan, mut space) = self.prepare(model, property, &CheckOptions::default())?;
+        evidence::verify(
+            &certificate,
+            &mut Product { plan: &plan, space: &mut space },
+            &self.context,
+        )
     }
 }

@@ -1,12 +1,12 @@
 //! `mufix check`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
-use mufix::{CheckOptions, Engine, Result};
-use serde_json::json;
+use mufix::{CheckOptions, Checked, Data, Engine, Error, Model, Property, Result};
+use serde_json::{Value, json};
 
-use super::shell::{Shell, Status, verdict_line};
+use super::shell::{Shell, Status, explanation_json, verdict_line};
 
 #[derive(Clone, Copy, ValueEnum)]
 enum EngineName {
@@ -18,49 +18,164 @@ enum EngineName {
     Global,
 }
 
-/// Decide whether a model satisfies a property
+/// The flags that go with a command's property file.
 #[derive(clap::Args)]
-#[command(
-    after_help = "Example:\n  mufix check protocol.aut -e '[true*.send] mu X. ([!deliver]X && <true>true)'"
-)]
+pub(super) struct PropertyArgs {
+    /// The property, as text
+    #[arg(short, long, value_name = "TEXT")]
+    expression: Option<String>,
+    /// Take sorts and functions from this mCRL2 specification
+    #[arg(long, value_name = "SPEC")]
+    data: Option<PathBuf>,
+}
+
+impl PropertyArgs {
+    pub(super) fn load(&self, shell: &Shell, file: Option<&Path>) -> Result<Property> {
+        self.load_with(shell, file, self.data(shell)?.as_ref())
+    }
+
+    fn data(&self, shell: &Shell) -> Result<Option<Data>> {
+        self.data.as_ref().map(|path| shell.bench.load_data(path)).transpose()
+    }
+
+    fn load_with(
+        &self,
+        shell: &Shell,
+        file: Option<&Path>,
+        data: Option<&Data>,
+    ) -> Result<Property> {
+        let property = match (file, &self.expression) {
+            (Some(file), None) => shell.bench.load_property(file)?,
+            (None, Some(text)) => shell.bench.parse_property("<expression>", text)?,
+            _ => return Err(Error::input("give the property either as a file or with -e")),
+        };
+        Ok(data.into_iter().fold(property, Property::with_data))
+    }
+}
+
+/// Decide whether a model satisfies a property, and say why
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  mufix check protocol.aut -e '[true*.send] mu X. ([!deliver]X && <true>true)'
+  mufix check mutex.ccs:Peterson safety.mcf liveness.mcf")]
 pub(super) struct Check {
     /// The model, or FILE:State
     model: PathBuf,
-    /// The property
-    #[arg(required_unless_present = "expression")]
-    property: Option<PathBuf>,
-    /// The property, as text
-    #[arg(short, long, value_name = "TEXT", conflicts_with = "property")]
-    expression: Option<String>,
+    /// One or more .mcf or .hml files
+    #[arg(
+        value_name = "PROPERTY",
+        required_unless_present = "expression",
+        conflicts_with = "expression"
+    )]
+    files: Vec<PathBuf>,
+    #[command(flatten)]
+    property: PropertyArgs,
     /// Which engine decides
     #[arg(long, value_enum, default_value = "auto")]
     engine: EngineName,
     /// List every state that satisfies the property
     #[arg(long)]
     states: bool,
+    /// Write the part of the model that suffices (.aut, .alts, .fsm, .dot), or a page (.html)
+    #[arg(long, value_name = "FILE")]
+    evidence: Option<PathBuf>,
+    /// Write the winning strategy, for `mufix verify`
+    #[arg(long, value_name = "FILE")]
+    certificate: Option<PathBuf>,
 }
 
 impl Check {
-    pub(super) fn run(self, shell: &Shell) -> Result<Status> {
-        let property = match &self.property {
-            Some(path) => shell.bench.load_property(path)?,
-            None => {
-                shell.bench.parse_property("<expression>", self.expression.unwrap_or_default())?
-            }
-        };
-        let model = shell.model(&self.model)?;
+    fn options(&self, shell: &Shell) -> CheckOptions {
         let mut options = CheckOptions::default();
         options.states = self.states;
+        options.explain = !shell.quiet;
+        options.evidence = self.evidence.is_some();
+        options.certificate = self.certificate.is_some();
         options.engine = match self.engine {
             EngineName::Auto => Engine::Auto,
             EngineName::Local => Engine::Local,
             EngineName::Global => Engine::Global,
         };
-        let checked = shell.bench.check(&model, &property, &options)?;
-        shell.answer(
-            || json!({"verdict": checked.holds, "holds_in": checked.holds_in}),
-            || verdict_line(checked.holds),
-        )?;
+        options
+    }
+
+    pub(super) fn run(self, shell: &Shell) -> Result<Status> {
+        if self.files.len() > 1 {
+            return self.run_each(shell);
+        }
+        let property = self.property.load(shell, self.files.first().map(PathBuf::as_path))?;
+        let model = shell.model(&self.model)?;
+        let checked = shell.bench.check(&model, &property, &self.options(shell))?;
+        shell.answer(|| object(&checked), || verdict_line(checked.holds) + &details(&checked))?;
+        if let Some((evidence, path)) = checked.evidence.as_ref().zip(self.evidence.as_ref()) {
+            shell.write_model(evidence, path)?;
+        }
+        if let Some((certificate, path)) =
+            checked.certificate.as_ref().zip(self.certificate.as_ref())
+        {
+            shell.write_text(certificate, path)?;
+        }
         Ok(Status::of(checked.holds))
     }
+
+    /// The verdict is whether all hold. It is missing if a file has no answer and no other fails.
+    fn run_each(&self, shell: &Shell) -> Result<Status> {
+        if self.evidence.is_some() || self.certificate.is_some() {
+            return Err(Error::input("--evidence and --certificate take one property at a time"));
+        }
+        let (data, model): (_, Model) = (self.property.data(shell)?, shell.model(&self.model)?);
+        let (mut status, mut any_fails) = (Status::Yes, false);
+        let (mut objects, mut text) = (Vec::new(), String::new());
+        for file in &self.files {
+            let property = self.property.load_with(shell, Some(file), data.as_ref());
+            let name = file.display().to_string();
+            let mut result = match property
+                .and_then(|it| shell.bench.check(&model, &it, &self.options(shell)))
+            {
+                Ok(checked) => {
+                    (status, any_fails) =
+                        (status.max(Status::of(checked.holds)), any_fails || !checked.holds);
+                    text += &format!("{name}: {}", verdict_line(checked.holds));
+                    text.extend(details(&checked).lines().map(|line| format!("  {line}\n")));
+                    object(&checked)
+                }
+                Err(error) => {
+                    status = status.max(shell.fail(&error));
+                    text += &format!("{name}: no answer\n");
+                    json!({"error": error.to_string()})
+                }
+            };
+            result["property"] = name.into();
+            objects.push(result);
+            shell.flush_warnings();
+        }
+        let verdict = (any_fails || status == Status::Yes).then_some(!any_fails);
+        shell.answer(
+            || json!({"verdict": verdict, "results": objects}),
+            || verdict.map_or(String::new(), verdict_line) + &text,
+        )?;
+        Ok(status)
+    }
+}
+
+fn object(checked: &Checked) -> Value {
+    let mut object = json!({"verdict": checked.holds});
+    if let Some(states) = &checked.holds_in {
+        object["holds_in"] = json!(states);
+    }
+    if let Some(explanation) = &checked.explanation {
+        object["explanation"] = explanation_json(explanation);
+    }
+    object
+}
+
+fn details(checked: &Checked) -> String {
+    let states = checked.holds_in.as_ref().map(|states| match states.len() {
+        0 => "It holds in no state.\n".to_owned(),
+        _ if states.iter().any(|name| name.contains(' ')) => {
+            format!("It holds in:\n  {}\n", states.join("\n  "))
+        }
+        _ => format!("It holds in: {}\n", states.join(" ")),
+    });
+    states.into_iter().chain(checked.explanation.as_ref().map(ToString::to_string)).collect()
 }

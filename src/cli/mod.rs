@@ -1,12 +1,19 @@
 //! The command line: a thin layer over the library, and the only code that prints or exits.
 
+mod characterize;
 mod check;
+mod compare;
+mod completions;
 mod convert;
 mod eliminate;
 mod info;
+mod man;
 mod output;
+mod reduce;
+mod relations;
 mod shell;
 mod solve;
+mod verify;
 
 use std::process::ExitCode;
 
@@ -36,10 +43,17 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     Check(check::Check),
+    Compare(compare::Compare),
+    Characterize(characterize::Characterize),
     Eliminate(eliminate::Eliminate),
     Solve(solve::Solve),
+    Reduce(reduce::Reduce),
     Convert(convert::Convert),
+    Verify(verify::Verify),
     Info(info::Info),
+    Relations(relations::Relations),
+    Completions(completions::Completions),
+    Man(man::Man),
 }
 
 pub(crate) fn main() -> ExitCode {
@@ -50,6 +64,13 @@ pub(crate) fn main() -> ExitCode {
         Command::Eliminate(command) => command.run(shell),
         Command::Solve(command) => command.run(shell),
         Command::Convert(command) => command.run(shell),
+        Command::Compare(command) => command.run(shell),
+        Command::Characterize(command) => command.run(shell),
+        Command::Reduce(command) => command.run(shell),
+        Command::Verify(command) => command.run(shell),
+        Command::Relations(command) => command.run(shell),
+        Command::Completions(command) => command.run(shell),
+        Command::Man(command) => command.run(shell),
         Command::Info(command) => command.run(shell),
     };
     let status: Status = outcome.unwrap_or_else(|error| shell.fail(&error));

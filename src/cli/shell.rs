@@ -8,8 +8,9 @@ use std::time::{Duration, Instant};
 
 use anstyle::{AnsiColor, Style};
 use indicatif::{HumanCount, ProgressBar};
-use mufix::{Error, ErrorKind, Limits, Model, ModelFormat, Progress, Result, Workbench};
-use serde_json::Value;
+use mufix::{Error, ErrorKind, Limits, Model, ModelFormat, Progress, Relation, Result, Workbench};
+use mufix::{Explanation, RunStep};
+use serde_json::{Value, json};
 
 use super::output;
 
@@ -99,6 +100,11 @@ impl Shell {
         }
     }
 
+    /// The relation called `name`, or else the bisimilarity that suits `model`.
+    pub(super) fn relation(&self, name: Option<&str>, model: &Model) -> Result<Relation> {
+        self.bench.relation(name.unwrap_or(model.default_relation()))
+    }
+
     /// Writes `model` in the format that `path` names; standard output gets .aut.
     pub(super) fn write_model(&self, model: &Model, path: &Path) -> Result<()> {
         let format =
@@ -168,6 +174,17 @@ pub(super) fn verdict_line(verdict: bool) -> String {
         .bold()
         .fg_color(Some(if verdict { AnsiColor::Green } else { AnsiColor::Red }.into()));
     format!("{style}{verdict}{style:#}\n")
+}
+
+/// The JSON form of an explanation.
+pub(super) fn explanation_json(explanation: &Explanation) -> Value {
+    let step = |step: &RunStep| json!({"from": step.from, "label": step.label, "to": step.to});
+    json!({
+        "text": explanation.to_string(),
+        "run": explanation.run.iter().map(step).collect::<Value>(),
+        "loop_start": explanation.loop_start,
+        "formula": explanation.formula,
+    })
 }
 
 /// A reader that has seen enough is no failure, and must not change the exit code.

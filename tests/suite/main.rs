@@ -3,7 +3,10 @@
 
 mod data;
 mod docs;
+mod evidence;
 mod gauss;
 mod model;
+mod relation;
+mod solve;
 mod support;
 mod timed;

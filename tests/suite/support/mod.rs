@@ -1,5 +1,7 @@
 //! What the tests share.
 
+pub mod formula;
+pub mod process;
 pub mod shell;
 
 use mufix::{CheckOptions, Engine, Model, Property, Result, Workbench};
@@ -42,4 +44,10 @@ pub fn holds(model_text: &str, property_text: &str) -> bool {
     });
     assert_eq!(verdicts, [verdicts[0]; 3], "the engines disagree on {property_text}\n{model_text}");
     verdicts[0]
+}
+
+pub fn aut_text(model: &Model) -> String {
+    let mut bytes = Vec::new();
+    Workbench::new().write_model(model, mufix::ModelFormat::Aut, &mut bytes).unwrap();
+    String::from_utf8(bytes).unwrap()
 }

@@ -1,0 +1,196 @@
+//! Characteristic systems, and quotients.
+
+use std::fmt;
+
+use super::relation::Kind;
+use super::{EliminateOptions, Eliminated, Model, Relation, Workbench};
+use crate::base::{Diagnostic, Error, Result};
+use crate::logic::{Printer, System};
+use crate::model::{Divergence, Space};
+use crate::relation::{
+    self, Definition, Equivalence, LabelOrder, Request, Side, Style, minimise, traces,
+};
+use crate::timed::TimedRelation;
+
+/// Which characteristic system of a process P [`Workbench::characterize`] gives. By default, Q
+/// satisfies it exactly when (P, Q) is in the relation.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct CharacterizeOptions {
+    /// For (Q, P) instead.
+    pub inverse: bool,
+    /// For (P, Q) and (Q, P) together.
+    pub both: bool,
+    /// Satisfied by exactly the processes that would fail otherwise.
+    pub co: bool,
+    /// The approximant for this many steps, which is not recursive.
+    pub depth: Option<u32>,
+}
+
+/// A characteristic system. `Display` gives it as an .mcf file.
+#[derive(Clone, Debug)]
+pub struct Characteristic {
+    comment: String,
+    system: System,
+}
+
+impl Characteristic {
+    /// Comment lines that say what satisfies it.
+    pub fn comment(&self) -> &str {
+        &self.comment
+    }
+}
+
+impl fmt::Display for Characteristic {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str(&self.comment)?;
+        out.write_str(&Printer::new(&self.system).system())
+    }
+}
+
+impl CharacterizeOptions {
+    fn sides(&self) -> &'static [Side] {
+        match (self.both, self.inverse) {
+            (true, _) => &[Side::Left, Side::Right],
+            (false, true) => &[Side::Right],
+            (false, false) => &[Side::Left],
+        }
+    }
+
+    fn comment(&self, model: &Model, relation: &Relation) -> String {
+        let pairs = match self.sides() {
+            [Side::Left] => "(P, Q) is",
+            [Side::Right] => "(Q, P) is",
+            _ => "(P, Q) and (Q, P) are",
+        };
+        let depth = self.depth.map_or(String::new(), |depth| format!(" to depth {depth}"));
+        let verb = if self.co { "fails" } else { "satisfies" };
+        let text = format!(
+            "Q {verb} this exactly when {pairs} in {}{depth}, where P is {}.",
+            relation.name, model.name
+        );
+        format!("% {}\n", text.replace(char::is_control, " "))
+    }
+}
+
+impl Workbench {
+    /// The equation system that says of any process whether it is related to `model`.
+    ///
+    /// If `model` is in a format without propositions, so is the system: it does not ask the other
+    /// process to have none.
+    pub fn characterize(
+        &self,
+        model: &Model,
+        relation: &Relation,
+        options: &CharacterizeOptions,
+    ) -> Result<Characteristic> {
+        self.characterize_against(model, None, relation, options)
+    }
+
+    /// If the `other` process is known, its propositions and its order on labels count too.
+    pub(super) fn characterize_against(
+        &self,
+        model: &Model,
+        other: Option<&Space>,
+        relation: &Relation,
+        options: &CharacterizeOptions,
+    ) -> Result<Characteristic> {
+        let context = &self.context;
+        if options.depth.is_some() && !matches!(relation.kind, Kind::Clauses(_)) {
+            return Err(Error::unsupported(format!("--depth with {}", relation.name)));
+        }
+        let mut system = match (&relation.kind, model.timed()) {
+            (Kind::Timed(TimedRelation::FasterThan), Some(_)) if options.both => {
+                return Err(Error::unsupported("one system for both directions of faster-than"));
+            }
+            (Kind::Timed(timed), Some(automaton)) => {
+                self.characterize_timed(automaton, *timed, options.inverse)?
+            }
+            (Kind::Clauses(definition), None) => {
+                self.system_of_clauses(model, other, definition, options)?
+            }
+            (Kind::Traces(strength), None) => {
+                traces::characterize(model.lts(context)?, *strength, options.sides(), context)?
+            }
+            _ => return Err(relation.misfit(model)),
+        };
+        if relation.abstracts_from_tau() {
+            model.warn_if_tau_may_be_i(&model.space(context)?, context);
+        }
+        if options.co {
+            system.negate();
+        }
+        Ok(Characteristic { comment: options.comment(model, relation), system })
+    }
+
+    fn system_of_clauses(
+        &self,
+        model: &Model,
+        other: Option<&Space>,
+        definition: &Definition,
+        options: &CharacterizeOptions,
+    ) -> Result<System> {
+        let (context, mut lts) = (&self.context, model.lts(&self.context)?);
+        let minimal = definition
+            .shortcut
+            .filter(|_| definition.is_branching())
+            .map(|it| minimise(lts, it, &[], context));
+        lts = minimal.as_ref().map_or(lts, |minimal| &minimal.lts);
+        let annotations = [&lts.annotations].into_iter().chain(other.map(Space::annotations));
+        let depth = definition.depth.into_iter().chain(options.depth).min();
+        let request = Request {
+            lts,
+            definition: &Definition { depth, ..definition.clone() },
+            order: &LabelOrder::of(annotations.clone()),
+            sides: options.sides(),
+            propositions: lts.annotations.divergence == Divergence::Declared
+                || annotations.clone().any(|it| !it.propositions.is_empty()),
+            style: Style::Tidy,
+            unexplored: None,
+        };
+        Ok(relation::characterize(request, context)?.system)
+    }
+
+    /// Turns a characteristic system into one formula, as [`Workbench::eliminate`] does.
+    pub fn close(
+        &self,
+        characteristic: Characteristic,
+        model: Option<&Model>,
+        options: &EliminateOptions,
+    ) -> Result<Eliminated> {
+        self.eliminate_system(
+            characteristic.system,
+            model.filter(|model| model.timed().is_none()),
+            options,
+        )
+    }
+
+    /// The reachable part of `model` with the fewest states modulo `relation`, which is `bisim`,
+    /// `branching-bisim`, `dpbranching-bisim` or `weak-bisim`.
+    pub fn reduce(&self, model: &Model, relation: &Relation) -> Result<Model> {
+        let context = &self.context;
+        let equivalence = match relation.kind {
+            Kind::Clauses(Definition { shortcut, depth: None, .. }) => shortcut,
+            _ => None,
+        };
+        let Some(equivalence) = equivalence.filter(|&it| it != Equivalence::ObservationCongruence)
+        else {
+            return Err(Error::unsupported(format!("reducing modulo {}", relation.name))
+                .with_help("use bisim, branching-bisim, dpbranching-bisim or weak-bisim"));
+        };
+        let lts = model.lts(context)?;
+        if relation.abstracts_from_tau() {
+            model.warn_if_tau_may_be_i(&Space::Whole(lts), context);
+        }
+        let mut reduced = minimise(lts, equivalence, &[], context).lts.into_owned();
+        let annotations = &mut reduced.annotations;
+        if !annotations.errors.is_empty() || !annotations.agents.is_empty() {
+            (annotations.errors, annotations.agents) = Default::default();
+            context.warn(Diagnostic::new(format!(
+                "{} does not keep error kinds or agents, so they are left out",
+                relation.name
+            )));
+        }
+        Ok(Model::explicit(&model.name, reduced))
+    }
+}

@@ -1,0 +1,247 @@
+//! Comparing two models.
+
+use super::relation::Kind;
+use super::{CharacterizeOptions, CheckOptions, Model, Property, Relation, Workbench};
+use crate::base::{Diagnostic, Result};
+use crate::evidence::{self, Effort, Explanation};
+use crate::model::Space;
+use crate::relation::traces::{self, Inclusion};
+use crate::relation::{self, Definition, Equivalence, Moves, Route, Side, Wanted, minimise};
+use crate::syntax::property::ast::Strength;
+
+/// What [`Workbench::compare`] does besides deciding. None of it changes the verdict.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct CompareOptions {
+    /// How to decide.
+    pub route: Route,
+    /// Ask for the pair in both orders.
+    pub both: bool,
+    /// If the answer is no, say why, unless the reason is far too long to read.
+    pub explain: bool,
+    /// If the answer is no, find [`Explanation::formula`] however large it is.
+    pub evidence: bool,
+    /// If the answer is yes, list the related states.
+    pub witness: bool,
+    /// Certify the check of the left's characteristic system on the right.
+    pub certificate: bool,
+}
+
+/// The answer of [`Workbench::compare`]. What was asked for and is missing has left a warning.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Compared {
+    /// Whether the pair is in the relation.
+    pub holds: bool,
+    /// Why not.
+    pub explanation: Option<Explanation>,
+    /// The related states, as the text of a file.
+    pub witness: Option<String>,
+    /// For [`Workbench::verify`] with the right and [`Workbench::comparison_property`].
+    pub certificate: Option<String>,
+}
+
+impl CompareOptions {
+    fn wanted(&self) -> Wanted {
+        Wanted { if_related: self.witness, if_unrelated: self.explain || self.evidence }
+    }
+}
+
+impl Workbench {
+    /// Decides whether (`left`, `right`) is in `relation`.
+    pub fn compare(
+        &self,
+        left: &Model,
+        right: &Model,
+        relation: &Relation,
+        options: &CompareOptions,
+    ) -> Result<Compared> {
+        let mut compared = self.one_way([left, right], Side::Left, relation, options)?;
+        let is_symmetric =
+            matches!(relation.kind, Kind::Clauses(Definition { shortcut: Some(_), .. }));
+        if options.both && compared.holds && !is_symmetric {
+            let back = self.one_way([right, left], Side::Right, relation, options)?;
+            let witnesses = compared.witness.zip(back.witness.as_ref());
+            let witness = witnesses
+                .map(|(forth, back)| format!("{forth}\n% With the sides exchanged:\n{back}"));
+            compared = Compared { witness, ..back };
+        }
+        let has_formula = compared.explanation.as_ref().is_some_and(|it| it.formula.is_some());
+        let missing = match compared.holds {
+            true => (options.witness && compared.witness.is_none()).then_some("witness"),
+            false => (options.evidence && !has_formula).then_some("distinguishing formula"),
+        };
+        if let Some(missing) = missing {
+            self.context
+                .warn(Diagnostic::new(format!("the verdict stands, but no {missing} was found")));
+        }
+        if options.certificate {
+            let property = self.comparison_property(left, right, relation, options.both)?;
+            let certify = CheckOptions { certificate: true, ..CheckOptions::default() };
+            compared.certificate = self.check(right, &property, &certify)?.certificate;
+        }
+        Ok(compared)
+    }
+
+    /// The property that `right` satisfies exactly when (`left`, `right`) is in `relation`, and
+    /// with `both` also (`right`, `left`). A comparison's certificate is about this property.
+    pub fn comparison_property(
+        &self,
+        left: &Model,
+        right: &Model,
+        relation: &Relation,
+        both: bool,
+    ) -> Result<Property> {
+        let options = CharacterizeOptions { both, ..CharacterizeOptions::default() };
+        let system = self.characterize_against(
+            left,
+            Some(&right.space(&self.context)?),
+            relation,
+            &options,
+        )?;
+        // Through its text, so that the file of `characterize` has the same subformulae.
+        self.parse_property(&format!("the system of {}", left.name), system.to_string())
+    }
+
+    /// `first` is the user's side of the first of `models`.
+    fn one_way(
+        &self,
+        models: [&Model; 2],
+        first: Side,
+        relation: &Relation,
+        options: &CompareOptions,
+    ) -> Result<Compared> {
+        let context = &self.context;
+        let is_timed = matches!(relation.kind, Kind::Timed(_));
+        if let Some(misfit) = models.iter().find(|model| model.timed().is_some() != is_timed) {
+            return Err(relation.misfit(misfit));
+        }
+        for model in models.iter().filter(|_| relation.abstracts_from_tau()) {
+            model.warn_if_tau_may_be_i(&model.space(context)?, context);
+        }
+        match (&relation.kind, models.map(Model::timed)) {
+            (Kind::Clauses(definition), _) => self.by_clauses(models, first, definition, options),
+            (Kind::Traces(strength), _) => self.by_traces(models, first, *strength, options),
+            (Kind::Timed(timed), [Some(left), Some(right)]) => {
+                let (holds, mut explanation) =
+                    self.compare_timed(left, right, *timed, options.wanted().if_unrelated)?;
+                if let Some(explanation) = explanation.as_mut().filter(|_| first == Side::Right) {
+                    explanation.text.insert_str(0, "With the sides exchanged:\n");
+                    explanation.formula = None;
+                }
+                Ok(Compared { holds, explanation, ..Compared::default() })
+            }
+            (Kind::Timed(_), _) => Err(relation.misfit(models[0])),
+        }
+    }
+
+    fn by_clauses(
+        &self,
+        models: [&Model; 2],
+        first: Side,
+        definition: &Definition,
+        options: &CompareOptions,
+    ) -> Result<Compared> {
+        let context = &self.context;
+        let mut spaces = [models[0].space(context)?, models[1].space(context)?];
+        if definition.uses(Moves::Ordered) {
+            let [left, right] = spaces
+                .each_ref()
+                .map(|it| it.annotations().order.iter().collect::<std::collections::BTreeSet<_>>());
+            if left != right {
+                context.warn(Diagnostic::new(
+                    "the two models order their labels differently; both orders count",
+                ));
+            }
+        }
+        let early = match spaces.iter().all(|space| space.whole().is_some()) {
+            true => None,
+            false => {
+                relation::decide_on_demand(&mut spaces, definition, options.wanted(), context)?
+            }
+        };
+        drop(spaces);
+        let whole = || Ok([models[0].lts(context)?, models[1].lts(context)?]);
+        let decide_whole =
+            || relation::decide(whole()?, definition, options.route, options.wanted(), context);
+        let decision = match early {
+            Some(early)
+                if early.grounds.is_none()
+                    && (if early.related { options.witness } else { options.evidence }) =>
+            {
+                decide_whole().unwrap_or(early)
+            }
+            Some(early) => early,
+            None => decide_whole()?,
+        };
+        let mut compared = Compared { holds: decision.related, ..Compared::default() };
+        if decision.related && options.witness && decision.grounds.is_some() {
+            compared.witness = evidence::witness(whole()?, &decision, definition);
+        } else if !decision.related && options.wanted().if_unrelated {
+            let effort = if options.evidence { Effort::Full } else { Effort::Brief };
+            compared.explanation =
+                Some(evidence::distinguish(&decision, definition, first, effort, context));
+        }
+        Ok(compared)
+    }
+
+    fn by_traces(
+        &self,
+        models: [&Model; 2],
+        first: Side,
+        strength: Strength,
+        options: &CompareOptions,
+    ) -> Result<Compared> {
+        let context = &self.context;
+        let [left, right] = [models[0].space(context)?, models[1].space(context)?];
+        let equivalence =
+            if strength == Strength::Weak { Equivalence::Branching } else { Equivalence::Strong };
+        // Only the right's states are gathered in sets. The left's stay the user's own, for the run.
+        let minimal = right.whole().map(|lts| minimise(lts, equivalence, &[], context));
+        let mut spaces =
+            [left, minimal.as_ref().map_or(right, |minimal| Space::Whole(&minimal.lts))];
+        let inclusion = traces::search(&mut spaces, strength, context)?;
+        let mut compared =
+            Compared { holds: matches!(inclusion, Inclusion::Holds(_)), ..Compared::default() };
+        match inclusion {
+            Inclusion::Holds(pairs) => {
+                compared.witness = options.witness.then(|| evidence::trace_witness(&pairs, &spaces))
+            }
+            Inclusion::Fails(run) => {
+                let explain = || evidence::narrate_trace(&run, &spaces[0], strength, first);
+                compared.explanation = options.wanted().if_unrelated.then(explain);
+            }
+        }
+        Ok(compared)
+    }
+
+    /// Where two models stand in the spectrum: each built-in relation that suits them, with the
+    /// verdicts for (`left`, `right`) and for (`right`, `left`).
+    pub fn spectrum(
+        &self,
+        left: &Model,
+        right: &Model,
+    ) -> Result<Vec<(Relation, [Result<bool>; 2])>> {
+        let bisimilarity = self.relation(left.default_relation())?;
+        if left.timed().is_some() != right.timed().is_some() {
+            return Err(bisimilarity.misfit(right));
+        }
+        let names = Relation::catalogue().flat_map(|(name, _)| match name.split_once(':') {
+            None => vec![name.to_owned()],
+            Some((family, "N")) => (2..=3).map(|levels| format!("{family}:{levels}")).collect(),
+            Some(_) => Vec::new(),
+        });
+        let mut relations = names.map(|name| self.relation(&name)).collect::<Result<Vec<_>>>()?;
+        relations
+            .retain(|relation| matches!(relation.kind, Kind::Timed(_)) == left.timed().is_some());
+        let row = |relation: Relation| {
+            let holds = |[first, second]: [&Model; 2]| {
+                self.compare(first, second, &relation, &CompareOptions::default())
+            };
+            let verdicts =
+                [[left, right], [right, left]].map(|pair| holds(pair).map(|it| it.holds));
+            (relation, verdicts)
+        };
+        Ok(relations.into_iter().map(row).collect())
+    }
+}

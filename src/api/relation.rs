@@ -1,0 +1,156 @@
+//! Relations: built in, or read from `.rel` and `.ndbp` files.
+
+use std::path::Path;
+
+use super::{Model, Workbench};
+use crate::base::{Error, Result};
+use crate::relation::catalogue::{CATALOGUE, Recipe};
+use crate::relation::{Definition, parse_definition, parse_precongruence};
+use crate::syntax::property::ast::Strength;
+use crate::syntax::{Source, extension};
+use crate::timed::TimedRelation;
+
+const TIMED: [(&str, &str, TimedRelation); 2] = [
+    (
+        "timed-bisim",
+        "bisimilarity of timed automata, over actions and delays",
+        TimedRelation::Bisimilar,
+    ),
+    (
+        "faster-than",
+        "as timed-bisim, but the right may answer the left's actions late",
+        TimedRelation::FasterThan,
+    ),
+];
+
+/// A behavioural relation between processes.
+#[derive(Clone, Debug)]
+pub struct Relation {
+    pub(super) name: String,
+    pub(super) kind: Kind,
+    text: Option<String>,
+}
+
+#[derive(Clone, Debug)]
+pub(super) enum Kind {
+    Clauses(Definition),
+    Traces(Strength),
+    Timed(TimedRelation),
+}
+
+impl Relation {
+    /// The name of each built-in relation, with a line on what it means.
+    pub fn catalogue() -> impl Iterator<Item = (&'static str, &'static str)> {
+        CATALOGUE.iter().map(|it| (it.name, it.meaning)).chain(TIMED.map(|it| (it.0, it.1)))
+    }
+
+    /// The name that it was asked for by.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// Its definition in the `.rel` language, if it can be said there.
+    pub fn definition(&self) -> Option<&str> {
+        self.text.as_deref()
+    }
+
+    fn defined(name: &str, source: Source) -> Result<Self> {
+        let kind = Kind::Clauses(parse_definition(&source)?);
+        Ok(Self { name: name.to_owned(), kind, text: Some(source.text) })
+    }
+
+    fn of_precongruence(name: &str, source: &Source) -> Result<Self> {
+        Self::defined(name, Source::new(name, parse_precongruence(source)?))
+    }
+
+    pub(super) fn abstracts_from_tau(&self) -> bool {
+        match &self.kind {
+            Kind::Clauses(definition) => definition.abstracts_from_tau(),
+            Kind::Traces(strength) => *strength == Strength::Weak,
+            Kind::Timed(_) => false,
+        }
+    }
+
+    /// The error for using this relation on `model`, when only one of the two is timed.
+    pub(super) fn misfit(&self, model: &Model) -> Error {
+        let (relation, file) = (&self.name, &model.name);
+        match self.kind {
+            Kind::Timed(_) => {
+                Error::input(format!("{relation} relates timed automata, and {file} is untimed"))
+            }
+            _ => Error::input(format!(
+                "{relation} relates untimed processes, and {file} is a timed automaton"
+            ))
+            .with_help("the timed relations are timed-bisim and faster-than"),
+        }
+    }
+}
+
+impl Model {
+    /// The name of the bisimilarity for this kind of model: `bisim`, or `timed-bisim`.
+    pub fn default_relation(&self) -> &'static str {
+        if self.timed().is_some() { TIMED[0].0 } else { CATALOGUE[0].name }
+    }
+}
+
+impl Workbench {
+    /// A relation of [`Relation::catalogue`], or the one in the `.rel` file at the path `name`.
+    pub fn relation(&self, name: &str) -> Result<Relation> {
+        let without_text = |kind| Ok(Relation { name: name.to_owned(), kind, text: None });
+        if let Some(&(.., relation)) = TIMED.iter().find(|timed| timed.0 == name) {
+            return without_text(Kind::Timed(relation));
+        }
+        let (family, argument) =
+            name.split_at(name.find(':').map_or(name.len(), |colon| colon + 1));
+        let is_named = |listed: &str| listed.trim_end_matches(char::is_uppercase) == family;
+        let Some(entry) = CATALOGUE.iter().find(|entry| is_named(entry.name)) else {
+            if matches!(extension(name).as_str(), "rel" | "ndbp")
+                || name == "-"
+                || Path::new(name).is_file()
+            {
+                return self.read_relation(&self.open(Path::new(name))?.into_source()?);
+            }
+            let error = Error::input(format!(
+                "there is no relation `{name}`; `mufix relations` lists them"
+            ));
+            return Err(error.suggesting(name, Relation::catalogue().map(|it| it.0)));
+        };
+        let (text, shortcut) = match entry.recipe {
+            Recipe::Clauses(text, shortcut) => (text.to_owned(), shortcut),
+            Recipe::Family(text, shortcut) => {
+                let wrong = || {
+                    Error::input(format!("`{argument}` is not a number that {} takes", entry.name))
+                };
+                (argument.parse().ok().and_then(text).ok_or_else(wrong)?, shortcut)
+            }
+            Recipe::Branching(equivalence) => {
+                return without_text(Kind::Clauses(Definition::branching(equivalence)));
+            }
+            Recipe::Traces(strength) => return without_text(Kind::Traces(strength)),
+            Recipe::Precongruence => {
+                return Relation::of_precongruence(
+                    name,
+                    &self.open(Path::new(argument))?.into_source()?,
+                );
+            }
+        };
+        let mut relation =
+            Relation::defined(name, Source::new(name, format!("% {}\n{text}", entry.meaning)))?;
+        if let Kind::Clauses(definition) = &mut relation.kind {
+            definition.shortcut = shortcut;
+        }
+        Ok(relation)
+    }
+
+    /// Reads a relation from memory: a precongruence if `name` ends in `.ndbp`, and else `.rel`.
+    pub fn parse_relation(&self, name: &str, content: impl AsRef<[u8]>) -> Result<Relation> {
+        self.read_relation(&self.input(name, content.as_ref())?.into_source()?)
+    }
+
+    fn read_relation(&self, source: &Source) -> Result<Relation> {
+        match extension(&source.name).as_str() {
+            "ndbp" => Relation::of_precongruence(&source.name, source),
+            _ => Relation::defined(&source.name, source.clone()),
+        }
+    }
+}

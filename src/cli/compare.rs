@@ -1,0 +1,114 @@
+//! `mufix compare`.
+
+use std::path::PathBuf;
+
+use clap::ValueEnum;
+use mufix::{CompareOptions, Model, Result, Route};
+use serde_json::{Value, json};
+
+use super::shell::{Shell, Status, explanation_json, verdict_line};
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Via {
+    /// Partition refinement where that will do, else as `formula`
+    Auto,
+    /// Check the left's characteristic system on the right
+    Formula,
+}
+
+/// Decide whether two processes are related, and say why not
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  mufix compare buffer.ccs:Impl buffer.ccs:Spec -r weak-bisim
+  mufix compare left.aut right.aut --all")]
+pub(super) struct Compare {
+    /// A model, or FILE:State
+    left: PathBuf,
+    /// Another
+    right: PathBuf,
+    /// One of `mufix relations`, or a .rel file [default: bisim, or timed-bisim]
+    #[arg(short, long)]
+    relation: Option<String>,
+    /// Ask for both directions
+    #[arg(long)]
+    both: bool,
+    /// Show a table of every relation, in both directions
+    #[arg(long, conflicts_with_all = ["relation", "both", "via", "evidence", "witness", "certificate"])]
+    all: bool,
+    /// How to decide
+    #[arg(long, value_enum, default_value = "auto")]
+    via: Via,
+    /// If they are not related, write a property that only the left has (.mcf), or a page (.html)
+    #[arg(long, value_name = "FILE")]
+    evidence: Option<PathBuf>,
+    /// If they are related, write the related states
+    #[arg(long, value_name = "FILE")]
+    witness: Option<PathBuf>,
+    /// Write a certificate for `mufix verify CERTIFICATE LEFT RIGHT -r RELATION`
+    #[arg(long, value_name = "FILE")]
+    certificate: Option<PathBuf>,
+}
+
+impl Compare {
+    pub(super) fn run(self, shell: &Shell) -> Result<Status> {
+        // A misspelt relation should not wait for two large models.
+        let named = self.relation.as_ref().map(|name| shell.bench.relation(name)).transpose()?;
+        let (left, right) = (shell.model(&self.left)?, shell.model(&self.right)?);
+        if self.all {
+            return spectrum(shell, &left, &right);
+        }
+        let relation = named.map_or_else(|| shell.relation(None, &left), Ok)?;
+        let mut options = CompareOptions::default();
+        options.both = self.both;
+        options.explain = !shell.quiet;
+        options.evidence = self.evidence.is_some();
+        options.witness = self.witness.is_some();
+        options.certificate = self.certificate.is_some();
+        options.route = match self.via {
+            Via::Auto => Route::Auto,
+            Via::Formula => Route::Formula,
+        };
+        let compared = shell.bench.compare(&left, &right, &relation, &options)?;
+        let shown = compared.explanation.as_ref().filter(|_| !shell.quiet);
+        let object = || {
+            let mut object = json!({"verdict": compared.holds, "relation": relation.name()});
+            shown.inspect(|explanation| object["explanation"] = explanation_json(explanation));
+            object
+        };
+        shell.answer(object, || {
+            verdict_line(compared.holds) + &shown.map_or(String::new(), ToString::to_string)
+        })?;
+        let formula = compared.explanation.and_then(|explanation| explanation.formula);
+        for (text, path) in [
+            (formula, self.evidence),
+            (compared.witness, self.witness),
+            (compared.certificate, self.certificate),
+        ] {
+            text.zip(path).map_or(Ok(()), |(text, path)| shell.write_text(&text, &path))?;
+        }
+        Ok(Status::of(compared.holds))
+    }
+}
+
+fn spectrum(shell: &Shell, left: &Model, right: &Model) -> Result<Status> {
+    let rows = shell.bench.spectrum(left, right)?;
+    let verdicts = rows.iter().map(|(relation, verdicts)| {
+        (relation.name(), verdicts.each_ref().map(|it| it.as_ref().ok()))
+    });
+    let object = || {
+        let row = |(name, [forth, back]): (&str, [Option<&bool>; 2])| json!({"relation": name, "left_right": forth, "right_left": back});
+        json!({"relations": verdicts.clone().map(row).collect::<Value>()})
+    };
+    let text = || {
+        let line = |name: &str, [forth, back]: [&str; 2]| format!("{name:<19}{forth:<15}{back}\n");
+        let word = |verdict: Option<&bool>| {
+            verdict.map_or("?", |&holds| if holds { "true" } else { "false" })
+        };
+        let body: String =
+            verdicts.clone().map(|(name, verdicts)| line(name, verdicts.map(word))).collect();
+        line("relation", ["(left, right)", "(right, left)"]) + &body
+    };
+    shell.answer(object, text)?;
+    let failure = rows.iter().flat_map(|row| &row.1).find_map(|verdict| verdict.as_ref().err());
+    Ok(failure.map_or(Status::Yes, |error| shell.fail(error)))
+}

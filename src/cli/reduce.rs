@@ -1,0 +1,42 @@
+//! `mufix reduce`.
+
+use std::path::PathBuf;
+
+use mufix::{Error, Result};
+use serde_json::json;
+
+use super::output::is_standard;
+use super::shell::{Shell, Status};
+
+/// Write the least model that is equivalent to a given one
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  mufix reduce protocol.aut -r branching-bisim -o minimal.aut")]
+pub(super) struct Reduce {
+    /// The model, or FILE:State
+    model: PathBuf,
+    /// bisim, branching-bisim, dpbranching-bisim or weak-bisim
+    #[arg(short, long, default_value = "bisim")]
+    relation: String,
+    /// Write to this file; the extension picks the format
+    #[arg(short, long, value_name = "FILE", default_value = "-")]
+    output: PathBuf,
+}
+
+impl Reduce {
+    pub(super) fn run(self, shell: &Shell) -> Result<Status> {
+        if shell.json && is_standard(&self.output) {
+            return Err(Error::input("with --json, the model needs a file: pass -o"));
+        }
+        let relation = shell.bench.relation(&self.relation)?;
+        let reduced = shell.bench.reduce(&shell.model(&self.model)?, &relation)?;
+        shell.write_model(&reduced, &self.output)?;
+        if shell.json {
+            let info = shell.bench.model_info(&reduced)?;
+            shell.print(&format!(
+                "{}\n",
+                json!({"states": info.states, "transitions": info.transitions})
+            ))?;
+        }
+        Ok(Status::Yes)
+    }
+}

@@ -1,0 +1,160 @@
+//! Relations, by every route, against their definitions.
+
+mod language;
+pub mod naive;
+mod refine;
+
+use mufix::{
+    CharacterizeOptions, CompareOptions, Compared, EliminateOptions, Relation, Route, Workbench,
+};
+use proptest::prelude::*;
+
+use crate::support::process::{Process, pair, plain};
+use crate::support::{cases, holds, model, property};
+
+pub fn relation(name: &str) -> Relation {
+    Workbench::new().relation(name).unwrap()
+}
+
+pub fn compare_with(
+    sides: [&str; 2],
+    relation: &Relation,
+    set: impl FnOnce(&mut CompareOptions),
+) -> Compared {
+    let mut options = CompareOptions::default();
+    set(&mut options);
+    Workbench::new().compare(&model(sides[0]), &model(sides[1]), relation, &options).unwrap()
+}
+
+/// The verdict, on which both routes must agree.
+pub fn related(sides: [&str; 2], relation: &Relation) -> bool {
+    let verdicts = [Route::Auto, Route::Formula]
+        .map(|route| compare_with(sides, relation, |it| it.route = route).holds);
+    assert_eq!(verdicts[0], verdicts[1], "the routes disagree on {}", relation.name());
+    verdicts[0]
+}
+
+fn system_of(
+    text: &str,
+    relation: &Relation,
+    set: impl FnOnce(&mut CharacterizeOptions),
+) -> mufix::Result<String> {
+    let mut options = CharacterizeOptions::default();
+    set(&mut options);
+    Ok(Workbench::new().characterize(&model(text), relation, &options)?.to_string())
+}
+
+/// Holds every way to decide `relation` against `expected`.
+fn assert_decides([left, right]: &[Process; 2], relation: &Relation, expected: bool) {
+    let (left, right, name) = (&left.text(), &right.text(), relation.name());
+    assert_eq!(related([left, right], relation), expected, "{name}");
+    assert_eq!(holds(right, &system_of(left, relation, |_| {}).unwrap()), expected, "{name}");
+    let dual_inverse = system_of(right, relation, |it| (it.co, it.inverse) = (true, true)).unwrap();
+    assert_eq!(holds(left, &dual_inverse), !expected, "{name}");
+}
+
+proptest! {
+    #![proptest_config(cases(250))]
+
+    #[test]
+    fn every_relation_is_the_greatest_fixpoint_of_its_definition(sides in pair(5)) {
+        for name in naive::NAMES {
+            assert_decides(&sides, &relation(name), naive::pairs(name, sides.each_ref()).contains(&(0, 0)));
+        }
+    }
+
+    #[test]
+    fn an_approximant_is_the_definition_applied_so_many_times(sides in pair(5), depth in 0..4u32, co: bool) {
+        let expected = naive::approximant(sides.each_ref(), depth as usize, |it| it.forth()).contains(&(0, 0));
+        let system = system_of(&sides[0].text(), &relation("sim"), |it| (it.depth, it.co) = (Some(depth), co)).unwrap();
+        prop_assert_eq!(holds(&sides[1].text(), &system), expected != co);
+        prop_assert_eq!(Workbench::new().property_info(&property(&system)).unwrap().alternation_depth, 0);
+        prop_assert!(!system.contains("nu ") && !system.contains("mu "));
+    }
+
+    #[test]
+    fn a_closed_characteristic_formula_is_characteristic(sides in pair(3), name in prop::sample::select(&naive::NAMES[..7])) {
+        let bench = Workbench::new();
+        let system = bench.characterize(&model(&sides[0].text()), &relation(name), &CharacterizeOptions::default()).unwrap();
+        let closed = bench.close(system, None, &EliminateOptions::default()).unwrap();
+        prop_assert_eq!(holds(&sides[1].text(), &closed.formula), naive::pairs(name, sides.each_ref()).contains(&(0, 0)));
+    }
+
+    #[test]
+    fn trace_inclusion_finds_a_shortest_missing_trace(sides in pair(6), weak: bool) {
+        let (relation, [left, right]) = (relation(if weak { "weak-trace" } else { "trace" }), sides.each_ref().map(Process::text));
+        let missing = naive::missing_trace(sides.each_ref(), weak);
+        let compared = compare_with([&left, &right], &relation, |it| it.explain = true);
+        let length = compared.explanation.map(|it| it.run.iter().filter(|step| !weak || step.label != "tau").count());
+        prop_assert_eq!((compared.holds, length), (missing.is_none(), missing));
+        prop_assert_eq!(holds(&left, &system_of(&right, &relation, |it| it.inverse = true).unwrap()), missing.is_none());
+    }
+
+    #[test]
+    fn an_acyclic_process_has_a_formula_for_its_traces(mut sides in pair(5), weak: bool) {
+        sides[0].steps.retain(|step| step.0 < step.2);
+        let (relation, [left, right]) = (relation(if weak { "weak-trace" } else { "trace" }), sides.each_ref());
+        let [forth, back] = [[left, right], [right, left]].map(|sides| naive::missing_trace(sides, weak).is_none());
+        prop_assert_eq!(holds(&right.text(), &system_of(&left.text(), &relation, |_| {}).unwrap()), forth);
+        prop_assert_eq!(holds(&right.text(), &system_of(&left.text(), &relation, |it| it.both = true).unwrap()), forth && back);
+    }
+
+    /// A long run of a fresh label makes each side too large to be explored at first.
+    #[test]
+    fn processes_made_on_demand_compare_as_their_graphs_do(left in plain(4), right in plain(4), name in prop::sample::select(&naive::NAMES[..])) {
+        let ccs = |process: &Process| {
+            let step = |&(_, label, to): &(usize, usize, usize)| format!(" + {}.S{to}", crate::support::process::LABELS[label]);
+            let definition = |state| format!("S{state} = 0{};\n", process.steps.iter().filter(|it| it.0 == state).map(step).collect::<String>());
+            (0..process.states).map(definition).collect::<String>() + &format!("P = go.S0 + far.{}0;\n", "z.".repeat(1500))
+        };
+        let (texts, relation) = ([ccs(&left), ccs(&right)], relation(name));
+        let as_graph = |text: &String| crate::support::aut_text(&model(text));
+        let graphs = texts.each_ref().map(as_graph);
+        let compared = compare_with([&texts[0], &texts[1]], &relation, |it| it.evidence = true);
+        prop_assert_eq!(compared.holds, compare_with([&graphs[0], &graphs[1]], &relation, |_| {}).holds);
+        if let Some(formula) = compared.explanation.map(|it| it.formula.unwrap()) {
+            prop_assert!(holds(&graphs[0], &formula) && !holds(&graphs[1], &formula), "{}", formula);
+        }
+    }
+}
+
+#[test]
+fn a_finite_difference_is_found_between_infinite_processes() {
+    let (counter, forgetful) = ("P = up.(down.0 | P);", "P = up.(down.0 | up.(down.0 | up.P));");
+    for name in ["bisim", "sim", "weak-bisim", "trace"] {
+        let compared = compare_with([counter, forgetful], &relation(name), |it| it.explain = true);
+        assert!(!compared.holds && compared.explanation.unwrap().formula.is_some(), "{name}");
+    }
+    assert!(related(["Q = up.down.Q2; Q2 = up.0;", counter], &relation("sim")));
+    assert!(!related([counter, "Q = up.down.Q;"], &relation("branching-bisim")));
+    assert!(related([counter, forgetful], &relation("bisim:2")));
+}
+
+#[test]
+fn a_cyclic_process_has_no_formula_for_its_traces() {
+    let error = system_of("des (0,1,1)\n(0,a,0)\n", &relation("trace"), |_| {}).unwrap_err();
+    assert!(error.to_string().contains("cyclic"), "{error}");
+}
+
+#[test]
+fn a_system_is_linear_in_a_model_of_many_labels() {
+    let chain = |length: usize| {
+        format!("des (0,{length},{})\n", length + 1)
+            + &(0..length).map(|at| format!("({at},a{at},{})\n", at + 1)).collect::<String>()
+    };
+    for name in ["bisim", "weak-bisim", "branching-bisim"] {
+        let [short, long] = [1000, 2000]
+            .map(|length| system_of(&chain(length), &relation(name), |_| {}).unwrap().len());
+        assert!(long < short * 23 / 10, "{name}: {short} and {long}");
+    }
+}
+
+#[test]
+fn a_proposition_that_only_one_side_knows_tells_them_apart() {
+    let (bare, marked) = ("init s; s -a-> s;", "init s; s -a-> s; prop ready: s;");
+    assert!(
+        !related([bare, marked], &relation("sim")) && !related([marked, bare], &relation("sim"))
+    );
+    assert!(!holds(marked, &system_of(bare, &relation("sim"), |_| {}).unwrap()));
+    assert!(!holds(bare, &system_of(marked, &relation("sim"), |_| {}).unwrap()));
+}

@@ -1,0 +1,141 @@
+//! Partition refinement and the quotients that it gives.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use mufix::Workbench;
+use proptest::prelude::*;
+
+use super::{compare_with, naive, related, relation};
+use crate::support::process::{Process, TAU, process};
+use crate::support::{aut_text, cases, model};
+
+const EQUIVALENCES: [&str; 4] = ["bisim", "branching-bisim", "dpbranching-bisim", "weak-bisim"];
+
+fn reachable(process: &Process) -> BTreeSet<usize> {
+    let all_silent = process.steps.iter().map(|step| (step.0, TAU, step.2)).collect();
+    Process { steps: all_silent, ..process.clone() }.taus([0].into())
+}
+
+fn reduced_states(text: &str, name: &str) -> usize {
+    let bench = Workbench::new();
+    bench.model_info(&bench.reduce(&model(text), &relation(name)).unwrap()).unwrap().states
+}
+
+/// The reachable classes by whole rounds of plain signatures, which takes larger models than pairs do.
+fn classes_by_signatures(process: &Process, is_branching: bool) -> usize {
+    let mut blocks = vec![0; process.states];
+    loop {
+        let mut numbers = BTreeMap::new();
+        let number = |state: usize| {
+            let is_inert = |other: usize| is_branching && blocks[other] == blocks[state];
+            let sources = process.taus_within([state].into(), is_inert);
+            let steps =
+                sources.iter().flat_map(|&it| process.steps.range((it, 0, 0)..(it + 1, 0, 0)));
+            let seen: BTreeSet<_> = steps
+                .filter(|it| it.1 != TAU || !is_inert(it.2))
+                .map(|it| (it.1, blocks[it.2]))
+                .collect();
+            let next = numbers.len();
+            *numbers.entry((blocks[state], seen)).or_insert(next)
+        };
+        match (0..process.states).map(number).collect::<Vec<_>>() {
+            same if same == blocks => {
+                return reachable(process)
+                    .iter()
+                    .map(|&it| blocks[it])
+                    .collect::<BTreeSet<_>>()
+                    .len();
+            }
+            finer => blocks = finer,
+        }
+    }
+}
+
+/// Mostly a line, which takes many rounds in which few states move.
+fn long_process() -> impl Strategy<Value = Process> {
+    let line = prop::collection::vec(prop_oneof![3 => Just(1usize), 1 => Just(TAU)], 60..160);
+    (line, prop::collection::vec((0..60usize, 0..2usize, 0..60usize), 0..12)).prop_map(
+        |(labels, extra)| {
+            let line = labels.iter().enumerate().map(|(at, &label)| (at, label, at + 1));
+            Process { states: labels.len() + 1, steps: line.chain(extra).collect(), notes: None }
+        },
+    )
+}
+
+proptest! {
+    #![proptest_config(cases(200))]
+
+    #[test]
+    fn a_quotient_is_equivalent_and_has_one_state_a_class(process in process(9), name in prop::sample::select(&EQUIVALENCES[..])) {
+        let (bench, original) = (Workbench::new(), model(&process.text()));
+        let reduced = bench.reduce(&original, &relation(name)).unwrap();
+        let (pairs, states) = (naive::pairs(name, [&process, &process]), reachable(&process));
+        let firsts = states.iter().filter(|&&state| !states.range(..state).any(|&it| pairs.contains(&(it, state))));
+        let info = bench.model_info(&reduced).unwrap();
+        prop_assert_eq!(info.states, firsts.count());
+        prop_assert!(info.transitions <= process.steps.len());
+        prop_assert!(bench.compare(&original, &reduced, &relation(name), &Default::default()).unwrap().holds);
+    }
+
+    #[test]
+    fn looking_only_at_predecessors_finds_the_same_classes(process in long_process(), is_branching: bool) {
+        let name = EQUIVALENCES[usize::from(is_branching)];
+        prop_assert_eq!(reduced_states(&process.text(), name), classes_by_signatures(&process, is_branching));
+    }
+}
+
+/// A state with a step to each of a chain's states, every one of which parts in a round of its own.
+fn hub(length: usize, skipped: usize) -> Process {
+    let chain = (1..length).map(|at| (at, 1, at + 1));
+    Process {
+        states: length + 1,
+        steps: chain.chain((1..=length).filter(|&it| it != skipped).map(|it| (0, 2, it))).collect(),
+        notes: None,
+    }
+}
+
+#[test]
+fn a_state_with_many_successors_is_put_off_and_not_forgotten() {
+    let (whole, lacking) = (hub(6000, 0).text(), hub(6000, 5900).text());
+    for name in EQUIVALENCES {
+        assert!(compare_with([&whole, &whole], &relation(name), |_| {}).holds);
+        assert!(!compare_with([&whole, &lacking], &relation(name), |_| {}).holds);
+    }
+    let formula = compare_with([&whole, &lacking], &relation("bisim"), |it| it.evidence = true)
+        .explanation
+        .unwrap()
+        .formula;
+    let info =
+        Workbench::new().property_info(&crate::support::property(&formula.unwrap())).unwrap();
+    assert_eq!(info.modal_depth, 102);
+}
+
+/// Counts down from any number by `a`, and halves an even one by `tau`; `copies` times over.
+fn countdown(numbers: usize, copies: usize) -> Process {
+    let steps = (1..numbers)
+        .flat_map(|it| [(it, 1, it - 1), (it, if it % 2 == 0 { TAU } else { 2 }, it / 2)]);
+    let copied = steps.flat_map(|(from, label, to)| {
+        (0..copies).map(move |copy| {
+            (from * copies + copy, label, to * copies + (copy * 7 + label) % copies)
+        })
+    });
+    Process { states: numbers * copies, steps: copied.collect(), notes: None }
+}
+
+#[test]
+fn a_quotient_is_the_same_for_any_number_of_threads() {
+    let text = |copies: usize| {
+        countdown(300, copies).text().replacen("des (0,", &format!("des ({},", 299 * copies), 1)
+    };
+    for name in EQUIVALENCES {
+        let quotient = |threads| {
+            let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+            pool.install(|| {
+                aut_text(&Workbench::new().reduce(&model(&text(100)), &relation(name)).unwrap())
+            })
+        };
+        assert_eq!(quotient(1), quotient(3));
+        assert_eq!(reduced_states(&text(100), name), reduced_states(&text(1), name));
+        assert!(related([&text(100), &text(1)], &relation(name)));
+    }
+}

@@ -1,11 +1,14 @@
 //! Gauss elimination of a property.
 
+use super::property::Asked;
 use super::{Model, Property, Workbench};
-use crate::base::{Error, Result};
+use crate::base::Result;
 use crate::gauss::Elimination;
 pub use crate::gauss::Order;
 use crate::logic::{Printer, System};
+use crate::model::Space;
 pub use crate::render::Format;
+use crate::render::Lesson;
 
 /// How [`Workbench::eliminate`] works, and what it writes.
 #[derive(Clone, Debug, Default)]
@@ -41,21 +44,40 @@ impl Workbench {
         model: Option<&Model>,
         options: &EliminateOptions,
     ) -> Result<Eliminated> {
-        self.eliminate_system(property.lower(&self.context)?, model, options)
+        let context = &self.context;
+        let system = match model {
+            Some(model) => {
+                let mut space = Space::Whole(model.lts(context)?);
+                property.lower_for(&mut space, Asked::Everywhere, context)?
+            }
+            None => property.lower(context)?,
+        };
+        self.eliminate_system(system, model, options)
     }
 
+    /// A timed `model` has no sets of states to show, and is left out.
     pub(super) fn eliminate_system(
         &self,
         system: System,
-        _model: Option<&Model>,
+        model: Option<&Model>,
         options: &EliminateOptions,
     ) -> Result<Eliminated> {
-        if options.steps || options.format != Format::Text {
-            return Err(Error::unsupported("steps"));
-        }
-        let mut elimination = Elimination::new(system, options.order, &self.context.limits)?;
-        let closed = elimination.formula();
-        let formula = Printer::new(&elimination.system).property(closed);
-        Ok(Eliminated { document: formula.clone(), formula, size: elimination.size as u64 })
+        let (context, limits) = (&self.context, &self.context.limits);
+        let mut elimination = Elimination::new(system, options.order, limits)?;
+        let has_steps = options.steps || options.format == Format::Html;
+        let derivation = has_steps.then(|| elimination.derive(limits)).transpose()?;
+        let formula = Printer::new(&elimination.system).bounded_property(elimination.formula)?;
+        let document = match derivation {
+            None if options.format == Format::Text => formula.clone(),
+            None => Lesson::of_result(&elimination, limits)?.write(options.format)?,
+            Some(derivation) => {
+                let mut lesson = Lesson::modal(&elimination, &derivation)?;
+                if let Some(model) = model.filter(|model| model.timed().is_none()) {
+                    lesson.evaluate(&elimination, &derivation, model.lts(context)?, context)?;
+                }
+                lesson.write(options.format)?
+            }
+        };
+        Ok(Eliminated { formula, size: elimination.size, document })
     }
 }

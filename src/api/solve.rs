@@ -1,1 +1,137 @@
-//! Boolean equation systems and parity games.
+//! Solving Boolean equation systems and parity games.
+
+use std::path::Path;
+
+use super::{Format, Workbench};
+use crate::base::{Id, Result};
+use crate::gauss::solve_boolean;
+use crate::render::Lesson;
+use crate::solve::{BooleanEquations, ParityGame, bes, pg};
+use crate::syntax::Input;
+
+/// A Boolean equation system, or a parity game, which is one in another form.
+#[derive(Clone)]
+pub struct BooleanSystem {
+    name: String,
+    form: Form,
+}
+
+#[derive(Clone)]
+enum Form {
+    Equations(Box<BooleanEquations>),
+    Game(Box<ParityGame>),
+}
+
+impl std::fmt::Debug for BooleanSystem {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        out.debug_struct("BooleanSystem").field("name", &self.name).finish_non_exhaustive()
+    }
+}
+
+/// How a [`BooleanSystem`] is solved. The values are the same either way.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Method {
+    /// As a parity game, at any size.
+    #[default]
+    Auto,
+    /// By Mader's Gauss elimination, which is exponential at worst.
+    Gauss,
+}
+
+/// What [`Workbench::solve`] does besides deciding.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct SolveOptions {
+    /// Which algorithm decides.
+    pub method: Method,
+    /// Also list all that is true.
+    pub all: bool,
+    /// Also write the steps in this format, which takes [`Method::Gauss`].
+    pub steps: Option<Format>,
+}
+
+/// The answer of [`Workbench::solve`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Solved {
+    /// Whether the initial variable is true, or player 0 wins the start vertex.
+    pub holds: bool,
+    /// If they were asked for, the true variables in the order of their equations, or the
+    /// vertices that player 0 wins by rising number.
+    pub holds_in: Option<Vec<String>>,
+    /// The steps, if they were asked for.
+    pub document: Option<String>,
+}
+
+impl Workbench {
+    /// Reads a .bes or .pg file, or standard input for `-`.
+    pub fn load_boolean_system(&self, path: impl AsRef<Path>) -> Result<BooleanSystem> {
+        self.read_boolean_system(self.open(path.as_ref())?)
+    }
+
+    /// Reads the same from memory. `name` stands for the file's in messages.
+    pub fn parse_boolean_system(
+        &self,
+        name: &str,
+        content: impl AsRef<[u8]>,
+    ) -> Result<BooleanSystem> {
+        self.read_boolean_system(self.input(name, content.as_ref())?)
+    }
+
+    fn read_boolean_system(&self, input: Input) -> Result<BooleanSystem> {
+        let is_game = pg::recognises(&input);
+        let source = input.into_source()?;
+        let form = match is_game {
+            true => Form::Game(Box::new(pg::read(&source, &self.context)?)),
+            false => Form::Equations(Box::new(bes::read(&source)?)),
+        };
+        Ok(BooleanSystem { name: source.name, form })
+    }
+
+    /// Finds the value of a system's initial variable, or the winner of a game's start vertex.
+    pub fn solve(&self, system: &BooleanSystem, options: &SolveOptions) -> Result<Solved> {
+        let eliminates = options.method == Method::Gauss || options.steps.is_some();
+        match &system.form {
+            Form::Equations(equations) => {
+                let (values, document) = match eliminates {
+                    true => self.eliminate_boolean((**equations).clone(), options.steps)?,
+                    false => (equations.values(&self.context), None),
+                };
+                let holds_in = options.all.then(|| {
+                    let variables = equations.system.variables.iter();
+                    let holding = variables.filter(|(id, _)| values[id.index()]);
+                    holding.map(|(_, variable)| variable.name.clone()).collect()
+                });
+                Ok(Solved { holds: values[equations.asked.index()], holds_in, document })
+            }
+            Form::Game(game) => {
+                let (values, document) = if eliminates {
+                    let (equations, variables) = game.equations();
+                    let (values, document) = self.eliminate_boolean(equations, options.steps)?;
+                    (variables.iter().map(|it| values[it.index()]).collect(), document)
+                } else {
+                    (game.values(&self.context), None)
+                };
+                let holds_in = options.all.then(|| {
+                    let won = game.ids.iter().zip(&values).filter(|(_, is_won)| **is_won);
+                    let mut won: Vec<u64> = won.map(|(id, _)| *id).collect();
+                    won.sort_unstable();
+                    won.iter().map(u64::to_string).collect()
+                });
+                Ok(Solved { holds: values[game.start.index()], holds_in, document })
+            }
+        }
+    }
+
+    fn eliminate_boolean(
+        &self,
+        BooleanEquations { mut system, asked }: BooleanEquations,
+        steps: Option<Format>,
+    ) -> Result<(Vec<bool>, Option<String>)> {
+        let (values, derivation) =
+            solve_boolean(&mut system, asked, steps.is_some(), &self.context)?;
+        let write = |(derivation, format)| Lesson::boolean(&system, &derivation)?.write(format);
+        Ok((values, derivation.zip(steps).map(write).transpose()?))
+    }
+}

@@ -1,12 +1,72 @@
 //! `mufix solve`.
 
-use super::shell::{Shell, Status};
+use std::path::PathBuf;
 
+use anstream::adapter::strip_str;
+use clap::ValueEnum;
+use mufix::{Error, Format, Method, Result, SolveOptions};
+use serde_json::json;
+
+use super::eliminate::DocumentArgs;
+use super::shell::{Shell, Status, verdict_line};
+
+#[derive(Clone, Copy, ValueEnum)]
+enum MethodName {
+    /// As a parity game, at any size; with --steps, by elimination
+    Auto,
+    /// By Mader's Gauss elimination
+    Gauss,
+}
+
+/// Solve a Boolean equation system or a parity game
 #[derive(clap::Args)]
-pub(super) struct Solve {}
+#[command(after_help = "Examples:
+  mufix solve arbiter.pg --all
+  mufix solve system.bes --method gauss --steps")]
+pub(super) struct Solve {
+    /// A .bes file, or a .pg file with max-parity
+    file: PathBuf,
+    /// List every true variable, or every vertex that player 0 wins
+    #[arg(long)]
+    all: bool,
+    /// Which algorithm decides
+    #[arg(long, value_enum, default_value = "auto")]
+    method: MethodName,
+    #[command(flatten)]
+    document: DocumentArgs,
+}
 
 impl Solve {
-    pub(super) fn run(self, _shell: &Shell) -> mufix::Result<Status> {
-        Err(mufix::Error::input("unsupported: `solve`"))
+    pub(super) fn run(self, shell: &Shell) -> Result<Status> {
+        let (format, file) = (self.document.format(), self.document.file());
+        if format != Format::Text && file.is_none() && !shell.json {
+            return Err(Error::input("standard output is for the verdict: name a file with -o"));
+        }
+        let mut options = SolveOptions::default();
+        options.all = self.all;
+        let has_steps = self.document.steps || format != Format::Text || file.is_some();
+        options.steps = has_steps.then_some(format);
+        options.method = match self.method {
+            MethodName::Auto => Method::Auto,
+            MethodName::Gauss => Method::Gauss,
+        };
+        let solved = shell.bench.solve(&shell.bench.load_boolean_system(&self.file)?, &options)?;
+        let mut steps = solved.document;
+        if let Some(document) = steps.take_if(|_| file.is_some()) {
+            self.document.write(shell, &document)?;
+        }
+        let object = || {
+            let document = steps.as_ref().map(|it| strip_str(it).to_string());
+            json!({"verdict": solved.holds, "holds_in": solved.holds_in, "document": document})
+        };
+        shell.answer(object, || {
+            let listing = solved.holds_in.as_ref().map(|names| match names.is_empty() {
+                true => "holds in: none\n".to_owned(),
+                false => format!("holds in: {}\n", names.join(" ")),
+            });
+            let steps = steps.as_ref().map(|steps| format!("\n{steps}"));
+            [Some(verdict_line(solved.holds)), listing, steps].into_iter().flatten().collect()
+        })?;
+        Ok(Status::of(solved.holds))
     }
 }

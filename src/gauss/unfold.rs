@@ -8,22 +8,9 @@
 use hashbrown::HashMap;
 
 use super::equations::{Equations, Level};
-use super::estimate;
-use super::size::{Size, size_text};
-use crate::base::{Arena, Error, Limits, Result};
-use crate::logic::{Origin, Sign, System, Term, TermId, VarId};
-
-/// How a system is eliminated. The formulae mean the same.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Order {
-    /// Among equations of one sign, never expands a variable under its own binder. The formula is
-    /// never larger than that of [`Order::Given`].
-    #[default]
-    Auto,
-    /// Close, substitute and drop, from the last equation to the first.
-    Given,
-}
+use super::size::Size;
+use crate::base::Arena;
+use crate::logic::{System, Term, TermId, VarId};
 
 /// The binders that are in scope, by rising level.
 pub(super) struct Scope<'a> {
@@ -131,11 +118,18 @@ impl Fold for Count<'_> {
     }
 }
 
+/// What becomes of a binder whose variable does not occur.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum IdleBinders {
+    Kept,
+    Dropped,
+}
+
 struct Build<'a> {
     system: &'a mut System,
     equations: &'a Equations,
     images: HashMap<TermId, TermId>,
-    keeps_idle_binders: bool,
+    idle: IdleBinders,
 }
 
 impl Fold for Build<'_> {
@@ -158,33 +152,59 @@ impl Fold for Build<'_> {
             };
             self.images.insert(term, image);
         }
-        if binds || self.keeps_idle_binders { terms.add(Term::Fix(variable, image)) } else { image }
+        if binds || self.idle == IdleBinders::Kept {
+            terms.add(Term::Fix(variable, image))
+        } else {
+            image
+        }
     }
 }
 
 /// A system in which the equations from place `first` on are eliminated.
-struct Unfolding<'a, F: Fold> {
-    equations: &'a Equations,
-    first: usize,
+#[derive(Clone, Copy)]
+pub(super) struct Unfolding<'a> {
+    pub(super) equations: &'a Equations,
+    pub(super) levels: &'a Arena<VarId, Level>,
+    pub(super) first: usize,
+}
+
+impl<'a> Unfolding<'a> {
+    /// The size of the right-hand side of `root`. It is not known if it is past `limit` and takes
+    /// more work than `patience`.
+    pub(super) fn size(self, root: VarId, limit: Size, patience: usize) -> Option<Size> {
+        let equations = self.equations;
+        self.walk(Count { equations, limit, patience, work: 0, seen: 0.0 }).of(root)
+    }
+
+    /// The right-hand sides of `roots`.
+    pub(super) fn terms(
+        self,
+        system: &mut System,
+        roots: &[VarId],
+        idle: IdleBinders,
+    ) -> Vec<TermId> {
+        let equations = self.equations;
+        let mut walk = self.walk(Build { system, equations, images: HashMap::new(), idle });
+        roots.iter().filter_map(|&root| walk.of(root)).collect()
+    }
+
+    fn walk<F: Fold>(self, fold: F) -> Walk<'a, F> {
+        Walk { unfolding: self, scope: Scope::new(self.levels), closed: HashMap::new(), fold }
+    }
+}
+
+struct Walk<'a, F: Fold> {
+    unfolding: Unfolding<'a>,
     scope: Scope<'a>,
     /// Expansions under no binder, which are the same wherever they stand.
     closed: HashMap<VarId, F::Value>,
     fold: F,
 }
 
-impl<'a, F: Fold> Unfolding<'a, F> {
-    fn new(
-        equations: &'a Equations,
-        levels: &'a Arena<VarId, Level>,
-        first: usize,
-        fold: F,
-    ) -> Self {
-        Self { equations, first, scope: Scope::new(levels), closed: HashMap::new(), fold }
-    }
-
+impl<F: Fold> Walk<'_, F> {
     /// The right-hand side of `root`, closed if its equation is among those eliminated.
     fn of(&mut self, root: VarId) -> Option<F::Value> {
-        let Self { equations, first, scope, closed, fold } = self;
+        let Self { unfolding: Unfolding { equations, first, .. }, scope, closed, fold } = self;
         let is_eliminated = |variable: VarId| equations.all[variable].place >= *first;
         let mut values = Vec::new();
         let mut path = vec![(root, 0, is_eliminated(root).then(|| scope.enter(root)))];
@@ -217,66 +237,5 @@ impl<'a, F: Fold> Unfolding<'a, F> {
             }
         }
         values.pop()
-    }
-}
-
-/// A system whose closed formula is known to be within the limit.
-pub(crate) struct Elimination {
-    pub(crate) system: System,
-    pub(super) equations: Equations,
-    levels: Arena<VarId, Level>,
-    /// The variable that is asked about.
-    pub(super) asked: VarId,
-    pub(crate) size: Size,
-}
-
-impl Elimination {
-    pub(crate) fn new(mut system: System, order: Order, limits: &Limits) -> Result<Self> {
-        let mut variables = system.ordered_variables();
-        let asked = match system.terms.get(system.root) {
-            Term::Var(variable) if system.variables[variable].origin != Origin::Binder => variable,
-            _ => {
-                let main = system.declare("Main", Sign::Greatest, Origin::Definition);
-                system.variables[main].body = system.root;
-                variables.insert(0, main);
-                main
-            }
-        };
-        let equations = Equations::new(&system, &variables, &[asked], limits)?;
-        let limit = limits.max_size as Size;
-        let count = |levels: &Arena<VarId, Level>, limit: Size, patience: usize| {
-            let fold = Count { equations: &equations, limit, patience, work: 0, seen: 0.0 };
-            Unfolding::new(&equations, levels, 0, fold).of(asked)
-        };
-        let mut levels = equations.levels(&system, order);
-        let mut size = count(&levels, limit, 1 << 22);
-        if let (Order::Auto, Some(most)) = (order, size.filter(|size| size.is_finite())) {
-            // Keeping a variable in scope can cost a binder that the given order does without.
-            let given = equations.levels(&system, Order::Given);
-            if let Some(less) = count(&given, most.min(limit), 0).filter(|&size| size < most) {
-                (levels, size) = (given, Some(less));
-            }
-        }
-        let size_text = match size {
-            Some(size) if size <= limit => {
-                return Ok(Self { system, equations, levels, asked, size });
-            }
-            Some(size) => Some(size_text(size)),
-            None if order == Order::Auto => estimate::sampled(&equations, &levels, asked)
-                .filter(|&size| size > limit)
-                .map(estimate::rough_text),
-            None => estimate::given(&equations, asked).filter(|&size| size > limit).map(size_text),
-        };
-        let Some(size) = size_text else { return Err(limits.too_large_a_formula()) };
-        let message =
-            format!("the closed formula would have {size} operators; the limit is {limit}");
-        Err(Error::limit(message, "--max-size"))
-    }
-
-    /// The closed formula, without the binders whose variable does not occur.
-    pub(crate) fn formula(&mut self) -> TermId {
-        let (system, equations) = (&mut self.system, &self.equations);
-        let fold = Build { system, equations, images: HashMap::new(), keeps_idle_binders: false };
-        Unfolding::new(equations, &self.levels, 0, fold).of(self.asked).unwrap_or_default()
     }
 }

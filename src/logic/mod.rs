@@ -16,7 +16,7 @@ pub(crate) use expand::expand;
 pub(crate) use figures::{alternation_depth, modal_depth};
 pub(crate) use lower::{Template, Vocabulary, lower};
 pub(crate) use names::{Cover, NameSet, Symbol};
-pub(crate) use print::{Printer, label_text};
+pub(crate) use print::{Piece, Printer, Token, label_text};
 pub(crate) use product::{Move, Plan, Position, Priority, Product, Shape, Step, favoured};
 pub(crate) use system::{Origin, System, VarId, Variable};
 pub(crate) use terms::{

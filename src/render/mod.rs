@@ -1,5 +1,19 @@
 //! Documents for people: terminal text, LaTeX and HTML.
 
+mod evidence;
+mod html;
+mod latex;
+mod layout;
+mod lesson;
+mod notation;
+mod picture;
+mod text;
+mod wording;
+mod wrap;
+
+pub(crate) use evidence::{EvidencePage, Panel, evidence_page};
+pub(crate) use lesson::Lesson;
+
 /// The kind of document that steps are written as.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]

@@ -1,14 +1,18 @@
-//! The two engines, and the parity-game solver that both rest on.
+//! The two engines, the parity-game solver that both rest on, and the files that it solves itself.
 
+pub(crate) mod bes;
 mod block;
+mod boolean;
 mod engine;
 mod explicit;
 mod game;
 mod global;
 mod local;
+pub(crate) mod pg;
 mod position_map;
 mod zielonka;
 
+pub(crate) use boolean::{BooleanEquations, ParityGame};
 pub use engine::Engine;
 pub(crate) use engine::{Solution, solve};
 pub(crate) use explicit::ExplicitGame;

@@ -1,0 +1,74 @@
+//! Printing regular formulae and sets of actions.
+
+use super::{Level, Printer, Token, label_text};
+use crate::logic::{Cover, Direction, Mode, NameSetId, Path, PathId};
+
+impl Printer<'_> {
+    /// A path's steps are all weak or all strong.
+    pub(super) fn is_weak(&self, mut path: PathId) -> bool {
+        loop {
+            path = match self.system.terms.paths[path] {
+                Path::Weak(_) => return true,
+                Path::Step(..) | Path::Delay => return false,
+                Path::Sequence(_, last)
+                | Path::Choice(_, last)
+                | Path::Star(last)
+                | Path::Plus(last) => last,
+            };
+        }
+    }
+
+    pub(super) fn path(&mut self, id: PathId, level: Level) {
+        let path = self.system.terms.paths[id];
+        match path {
+            Path::Delay => self.emit(Token::Keyword, "delay"),
+            Path::Weak(names) | Path::Step(Direction::Forward, names) => self.names(names, level),
+            Path::Step(direction, names) => {
+                let mark = if direction == Direction::Backward { "~" } else { "@" };
+                self.emit(Token::Punctuation, mark);
+                self.names(names, Level::Sum);
+            }
+            Path::Choice(first, second) => self.enclosed(level > Level::Sum, |this| {
+                this.path(first, Level::Sum);
+                this.emit(Token::Punctuation, " + ");
+                this.path(second, Level::Sum);
+            }),
+            Path::Sequence(first, second) => self.enclosed(level > Level::Product, |this| {
+                this.path(first, Level::Product);
+                this.emit(Token::Punctuation, ".");
+                this.path(second, Level::Product);
+            }),
+            Path::Star(inner) | Path::Plus(inner) => self.enclosed(false, |this| {
+                let is_repeated =
+                    matches!(this.system.terms.paths[inner], Path::Star(_) | Path::Plus(_));
+                this.enclosed(is_repeated, |this| this.path(inner, Level::Unary));
+                this.emit(Token::Repeat, if matches!(path, Path::Star(_)) { "*" } else { "+" });
+            }),
+        }
+    }
+
+    fn names(&mut self, id: NameSetId, level: Level) {
+        let set = &self.system.terms.name_sets[id];
+        let is_complement = set.cover == Cover::Except;
+        if set.names.is_empty() {
+            return self.constant(is_complement);
+        }
+        let mut names: Vec<&str> = set.names.iter().map(|&name| self.symbol(name)).collect();
+        names.sort_unstable();
+        let texts: Vec<String> = names.into_iter().map(label_text).collect();
+        self.enclosed(is_complement && level == Level::Unary, |this| {
+            if is_complement {
+                this.emit(Token::Not, "!");
+            }
+            let is_compound = texts.len() > 1 || is_complement && texts[0].contains('|');
+            this.enclosed(is_compound && (is_complement || level > Level::Top), |this| {
+                for (at, text) in texts.iter().enumerate() {
+                    if at > 0 {
+                        this.emit(Token::InnerJunction(Mode::Any), " || ");
+                    }
+                    this.emit(Token::Name, text);
+                }
+            });
+        });
+    }
+}

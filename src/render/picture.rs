@@ -1,0 +1,195 @@
+//! The part of a model that is drawn, and where each state and arrow stands.
+
+use indexmap::{IndexMap, IndexSet};
+use textwrap::core::display_width;
+
+use super::layout::{Curve, Link, Point, RADIUS, layout};
+use super::notation::visible;
+use crate::base::clipped;
+use crate::model::{Edge, LabelId, Lts, StateId};
+
+pub(super) type Transition = (StateId, Edge);
+
+/// A model with more states is cut.
+const MOST_WHOLE: usize = 24;
+/// The states around those that matter are added up to this many in all.
+const MOST_WITH_CONTEXT: usize = 12;
+const MOST_STATES: usize = 48;
+const MOST_ARROWS: usize = 64;
+const LONGEST_TEXT: usize = 22;
+/// Of a character, in pixels. The formats pick fonts that are no wider.
+const CHARACTER_WIDTH: f64 = 9.0;
+const HEAD_LENGTH: f64 = 10.0;
+
+pub(super) struct State {
+    pub(super) id: StateId,
+    pub(super) name: String,
+    /// The name as far as it is drawn.
+    pub(super) text: String,
+    pub(super) centre: Point,
+    pub(super) width: f64,
+    /// Whether some of its transitions are left out.
+    pub(super) is_cut: bool,
+}
+
+/// One transition that matters, or all others between two states.
+pub(super) struct Arrow {
+    pub(super) transition: Option<Transition>,
+    pub(super) text: String,
+    pub(super) curve: Curve,
+}
+
+pub(super) struct Picture {
+    /// The first is the initial state.
+    pub(super) states: Vec<State>,
+    pub(super) arrows: Vec<Arrow>,
+    /// The unlabelled arrow into the initial state.
+    pub(super) entry: Curve,
+    pub(super) size: Point,
+    /// What is left out, if anything is.
+    pub(super) note: Option<String>,
+}
+
+fn width_of(text: &str) -> f64 {
+    CHARACTER_WIDTH * display_width(text) as f64 + 6.0
+}
+
+fn shown(text: &str) -> String {
+    visible(&clipped(text, LONGEST_TEXT)).into_owned()
+}
+
+pub(super) fn label_text(lts: &Lts, label: LabelId) -> &str {
+    if label == LabelId::TAU { "τ" } else { lts.labels.spelling(label) }
+}
+
+impl Arrow {
+    pub(super) fn label_width(&self) -> f64 {
+        width_of(&self.text)
+    }
+}
+
+impl Curve {
+    /// The tip of the arrow's head between its two other corners.
+    pub(super) fn head(&self) -> [Point; 3] {
+        let (control, tip) = self.segments.last().copied().unwrap_or_default();
+        let back = (control - tip).unit() * HEAD_LENGTH;
+        let side = Point { x: -back.y, y: back.x } * 0.4;
+        [tip + back + side, tip, tip + back - side]
+    }
+}
+
+impl Picture {
+    /// All of a small model. Of a large one, the transitions that matter, as far as there is room
+    /// for them in their order, and what is nearest to those and to the initial state.
+    pub(super) fn new(lts: &Lts, mattering: &[Transition]) -> Self {
+        let states = chosen_states(lts, mattering);
+        let bundles = bundles(lts, &states, mattering);
+        let names: Vec<String> = states.iter().map(|&state| lts.names.get(state)).collect();
+        let widths: Vec<f64> =
+            names.iter().map(|name| (width_of(&shown(name)) + 12.0).max(2.0 * RADIUS)).collect();
+        let (mut texts, mut links, mut drawn) = (Vec::new(), Vec::new(), vec![0; states.len()]);
+        for (&(source, target, _), labels) in &bundles {
+            let labels_shown = labels.iter().take(LONGEST_TEXT).map(|&it| label_text(lts, it));
+            let text = shown(&labels_shown.collect::<Vec<_>>().join(", "));
+            links.push(Link { source, target, label_width: width_of(&text) });
+            texts.push(text);
+            drawn[source] += labels.len();
+        }
+        let layout = layout(&widths, &links);
+        let arrows = bundles.keys().zip(texts).zip(layout.curves).map(|((key, text), curve)| {
+            Arrow { transition: key.2.map(|at| mattering[at]), text, curve }
+        });
+        let state = |(at, name): (usize, String)| State {
+            id: states[at],
+            text: shown(&name),
+            name: visible(&clipped(&name, 400)).into_owned(),
+            centre: layout.centres[at],
+            width: widths[at],
+            is_cut: drawn[at] < lts.rows().row(states[at]).len(),
+        };
+        let above = |distance: f64| layout.centres[0] - Point { x: 0.0, y: RADIUS + distance };
+        let entry = Curve {
+            start: above(24.0),
+            segments: vec![(above(12.0), above(0.0))],
+            label: above(0.0),
+        };
+        Self {
+            note: note(lts, states.len(), drawn.iter().sum()),
+            arrows: arrows.collect(),
+            states: names.into_iter().enumerate().map(state).collect(),
+            entry,
+            size: layout.size,
+        }
+    }
+}
+
+fn note(lts: &Lts, states: usize, transitions: usize) -> Option<String> {
+    let (all_states, all_transitions) = (lts.state_count(), lts.rows().edge_count());
+    (states < all_states || transitions < all_transitions).then(|| {
+        format!(
+            "The model is too large to draw. These are {states} of its {all_states} states and \
+             {transitions} of its {all_transitions} transitions."
+        )
+    })
+}
+
+/// In the order in which they are drawn from the top.
+fn chosen_states(lts: &Lts, mattering: &[Transition]) -> IndexSet<StateId> {
+    let mut states = IndexSet::from([lts.initial]);
+    for (source, edge) in mattering {
+        if states.len() + 2 <= MOST_STATES {
+            states.extend([*source, edge.target]);
+        }
+    }
+    let is_whole = lts.state_count() <= MOST_WHOLE;
+    let most = if is_whole { MOST_WHOLE } else { MOST_WITH_CONTEXT };
+    let mut at = 0;
+    while let Some(&state) = states.get_index(at) {
+        for edge in lts.rows().row(state) {
+            if states.len() < most {
+                states.insert(edge.target);
+            }
+        }
+        at += 1;
+        if at == states.len() && is_whole {
+            states.extend(lts.rows().states().find(|state| !states.contains(state)));
+        }
+    }
+    states
+}
+
+/// The labels of each arrow, by its ends and by its place in `mattering`.
+type Bundles = IndexMap<(usize, usize, Option<usize>), Vec<LabelId>>;
+
+fn bundles(lts: &Lts, states: &IndexSet<StateId>, mattering: &[Transition]) -> Bundles {
+    let ends = |(source, edge): Transition| {
+        Some((states.get_index_of(&source)?, states.get_index_of(&edge.target)?))
+    };
+    let key = |(source, edge): Transition| (source, edge.key());
+    let (mut bundles, mut own) = (Bundles::new(), IndexSet::new());
+    for (at, &transition) in mattering.iter().enumerate() {
+        if let Some((source, target)) = ends(transition).filter(|_| bundles.len() < MOST_ARROWS)
+            && own.insert(key(transition))
+        {
+            bundles.insert((source, target, Some(at)), vec![transition.1.label]);
+        }
+    }
+    let mut others = Bundles::new();
+    for &state in states {
+        let transitions = lts.rows().row(state).iter().map(|&edge| (state, edge));
+        for transition in transitions.filter(|&it| !own.contains(&key(it))) {
+            if let Some((source, target)) = ends(transition) {
+                others.entry((source, target, None)).or_default().push(transition.1.label);
+            }
+        }
+    }
+    // Each state keeps an arrow that leads to it, before any other is given room.
+    let mut reached: IndexSet<usize> = bundles.keys().map(|key| key.1).chain([0]).collect();
+    let (first, further): (Vec<_>, Vec<_>) = others
+        .into_iter()
+        .partition(|((source, target, _), _)| source < target && reached.insert(*target));
+    bundles.extend(first);
+    let room = MOST_ARROWS.saturating_sub(bundles.len());
+    bundles.extend(further.into_iter().take(room));
+    bundles
+}

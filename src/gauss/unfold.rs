@@ -61,20 +61,33 @@ impl<'a> Scope<'a> {
         }
     }
 
-    /// Leaves the innermost binder, and says whether its variable occurred.
-    pub(super) fn leave(&mut self, entered: Entered) -> bool {
+    /// Leaves the innermost binder.
+    pub(super) fn leave(&mut self, entered: Entered) -> Binding {
         let binder = std::mem::replace(&mut self.binders[self.len - 1], entered.overwritten);
         (self.len, self.slots[binder.variable]) = (entered.len, entered.slot);
-        binder.is_used
+        if binder.is_used { Binding::Used } else { Binding::Idle }
     }
+}
+
+/// Whether a right-hand side is under its own binder, and mentions it.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Binding {
+    Open,
+    Idle,
+    Used,
 }
 
 /// What is made of an unfolding: its size, or the term.
 trait Fold {
     type Value: Copy;
     fn variable(&self, variable: VarId) -> Self::Value;
-    /// The right-hand side of `variable` with `values` for its mentions, under a binder or not.
-    fn expansion(&mut self, variable: VarId, values: &[Self::Value], binds: bool) -> Self::Value;
+    /// The right-hand side of `variable` with `values` for its mentions.
+    fn expansion(
+        &mut self,
+        variable: VarId,
+        values: &[Self::Value],
+        binding: Binding,
+    ) -> Self::Value;
     /// Asked before each expansion.
     fn gives_up(&mut self, _variable: VarId) -> bool {
         false
@@ -98,11 +111,11 @@ impl Fold for Count<'_> {
         1.0
     }
 
-    fn expansion(&mut self, variable: VarId, sizes: &[Size], binds: bool) -> Size {
+    fn expansion(&mut self, variable: VarId, sizes: &[Size], binding: Binding) -> Size {
         let equation = &self.equations.all[variable];
         let mentions = equation.mentions.iter().zip(sizes);
         let below: Size = mentions.map(|((_, times), size)| times * size).sum();
-        let size = equation.own_size + below + Size::from(binds);
+        let size = equation.own_size + below + Size::from(binding == Binding::Used);
         self.seen = self.seen.max(size);
         size
     }
@@ -139,7 +152,7 @@ impl Fold for Build<'_> {
         self.system.variables[variable].term
     }
 
-    fn expansion(&mut self, variable: VarId, values: &[TermId], binds: bool) -> TermId {
+    fn expansion(&mut self, variable: VarId, values: &[TermId], binding: Binding) -> TermId {
         let (terms, mut values) = (&mut self.system.terms, values.iter().copied());
         let (mut image, mut children) = (TermId::FALSE, Vec::new());
         for &term in &self.equations.all[variable].subterms {
@@ -152,7 +165,7 @@ impl Fold for Build<'_> {
             };
             self.images.insert(term, image);
         }
-        if binds || self.idle == IdleBinders::Kept {
+        if binding == Binding::Used || binding == Binding::Idle && self.idle == IdleBinders::Kept {
             terms.add(Term::Fix(variable, image))
         } else {
             image
@@ -212,9 +225,9 @@ impl<F: Fold> Walk<'_, F> {
             let Some(&(next, _)) = equations.all[variable].mentions.get(values.len() - start)
             else {
                 let is_outermost = scope.len == 1;
-                let binds = path.pop()?.2.map(|entered| scope.leave(entered));
-                let value = fold.expansion(variable, &values[start..], binds == Some(true));
-                if is_outermost && binds.is_some() {
+                let binding = path.pop()?.2.map_or(Binding::Open, |entered| scope.leave(entered));
+                let value = fold.expansion(variable, &values[start..], binding);
+                if is_outermost && binding != Binding::Open {
                     closed.insert(variable, value);
                 }
                 values.truncate(start);

@@ -1,0 +1,103 @@
+//! `solve` on parity games.
+
+use mufix::{ErrorKind, Method};
+use proptest::collection::vec;
+use proptest::prelude::*;
+
+use super::boolean::{METHODS, solve, true_in};
+use crate::support::cases;
+use crate::support::shell::Folder;
+
+/// A vertex's priority, owner and successors.
+type Vertex = (u32, u8, Vec<usize>);
+
+fn games() -> impl Strategy<Value = Vec<Vertex>> {
+    (1..=7usize).prop_flat_map(|count| vec((0..6u32, 0..2u8, vec(0..count, 0..=3)), count))
+}
+
+/// Whether player 0 has a positional strategy that leaves no losing play from `start`.
+fn wins(game: &[Vertex], start: usize) -> bool {
+    let has_choice = |vertex: &Vertex| vertex.1 == 0 && vertex.2.len() > 1;
+    if let Some(at) = game.iter().position(has_choice) {
+        return game[at].2.iter().any(|&choice| {
+            let mut game = game.to_vec();
+            game[at].2 = vec![choice];
+            wins(&game, start)
+        });
+    }
+    // In one move or more, through priorities up to `most`.
+    let reached = |from: usize, most: u32| {
+        let (mut seen, mut pending) = (Vec::new(), game[from].2.clone());
+        while let Some(next) = pending.pop() {
+            if game[next].0 <= most && !seen.contains(&next) {
+                seen.push(next);
+                pending.extend(&game[next].2);
+            }
+        }
+        seen
+    };
+    reached(start, u32::MAX).into_iter().chain([start]).all(|at| {
+        let (priority, owner, moves) = &game[at];
+        let is_stuck = *owner == 0 && moves.is_empty();
+        !is_stuck && (priority % 2 == 0 || !reached(at, *priority).contains(&at))
+    })
+}
+
+proptest! {
+    #![proptest_config(cases(500))]
+
+    #[test]
+    fn both_methods_find_who_has_a_winning_strategy(game in games(), is_sparse: bool) {
+        let id = |at: usize| if is_sparse { (at as u64 * 5 + 3) % 7 * 10u64.pow(12) } else { at as u64 };
+        let start = game.len() / 2;
+        let mut text = format!("parity 3;\nstart {};\n", id(start));
+        for (at, (priority, owner, moves)) in game.iter().enumerate() {
+            let moves: Vec<String> = moves.iter().map(|&to| id(to).to_string()).collect();
+            text += &format!("{} {priority} {owner} {};\n", id(at), moves.join(","));
+        }
+        let mut won: Vec<u64> = (0..game.len()).filter(|&at| wins(&game, at)).map(id).collect();
+        won.sort_unstable();
+        for method in METHODS {
+            let solved = solve(&text, method, None).unwrap();
+            prop_assert_eq!(solved.holds, wins(&game, start));
+            prop_assert_eq!(solved.holds_in.unwrap(), won.iter().map(u64::to_string).collect::<Vec<_>>());
+        }
+    }
+}
+
+#[test]
+fn names_blanks_and_line_ends_are_free() {
+    let text =
+        "\u{feff}# a game\r\n1\t4294967295 1 1 \"a; \"b\" # c\" ;\r\n0 2 0 0 , 1\"\"; 2 0 1\n0;";
+    assert_eq!(true_in(text, Method::Auto), ["0", "2"]);
+}
+
+#[test]
+fn a_faulty_game_is_refused_with_the_place() {
+    for (text, message) in [
+        ("0 0 0 1;", "input:1:1: the successor 1 is not defined"),
+        ("0 0 0 0;\n0 1 0 0;", "input:2:1: vertex 0 is defined twice"),
+        ("0 0 2 0;", "input:1:5: expected the owner, 0 or 1, found `2`"),
+        ("0 -1 0 0;", "input:1:3: expected a priority"),
+        ("0 4294967296 0 0;", "input:1:3: expected a priority"),
+        ("0 0 0 99999999999999999999;", "input:1:7: expected the number of a vertex"),
+        ("0 0 0 0,;", "input:1:9: expected the number of a vertex"),
+        ("0 0 0 0\n", "input:1:8: expected `,`, a quoted name or `;`, found the end"),
+        ("0 0 0 0 \"é;\n", "input:1:9: this name is not closed"),
+        ("0 0 0 0; é", "input:1:10: expected `parity`, `start` or"),
+        ("start 1; 0 0 0 0;", "input:1:1: vertex 1 is not defined"),
+        ("start 0; start 0; 0 0 0 0;", "input:1:10: `start` is given twice"),
+        ("1 0 0 1;", "input has no vertex 0 to start from"),
+        ("parity 0;", "input has no vertices"),
+    ] {
+        let error = solve(text, Method::Auto, None).unwrap_err();
+        assert!(error.kind() == ErrorKind::Input && error.to_string().contains(message), "{error}");
+    }
+}
+
+#[test]
+fn a_header_that_claims_billions_only_gets_a_warning() {
+    let run = Folder::with(&[]).pipe("parity 90000000000;\n0 0 0 0;\n", "solve -");
+    assert_eq!((run.code, run.out.as_str()), (0, "true\n"));
+    assert!(run.err.contains("the header says 90000000000"), "{run:?}");
+}

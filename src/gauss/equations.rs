@@ -43,9 +43,10 @@ impl Equations {
             if all[variable].subterms.is_empty() {
                 all[variable] = Equation::new(system, system.variables[variable].body, &sizes);
                 pending.extend(all[variable].mentions.iter().map(|mention| mention.0));
-                // Equations may share a large term, and each prints it anew.
+                // Equations may share a large term, and each prints it anew. Under a low limit
+                // it is still cheap to go on to the exact size.
                 subterms += all[variable].subterms.len() - all[variable].mentions.len();
-                if subterms as u64 > limits.max_size.max(system.terms.len() as u64 * 8) {
+                if subterms as u64 > limits.max_size.max(Limits::default().max_size) {
                     return Err(limits.too_large_a_formula());
                 }
             }

@@ -14,7 +14,7 @@ use crate::logic::{Comparison, Mode, Piece, Sign, Token};
 /// Up to `\begin{document}`. It defines the commands that are written below.
 const PREAMBLE: &str = include_str!("templates/preamble.tex");
 /// How many characters of .mcf text fill a line once they are typeset.
-const WIDTH: usize = 92;
+const WIDTH: usize = 100;
 /// TeX holds a whole display in memory.
 const MOST_LINES_A_DISPLAY: usize = 40;
 /// A box much wider than this many characters is beyond TeX's largest dimension.

@@ -28,11 +28,12 @@ impl Holding {
         Self { names: states.ones().take(MOST_LISTED).map(name).collect(), states }
     }
 
-    /// `0, 2`, or `0, 1, 2 and 5 more`, with each name as `written` gives it.
+    /// `0, 2`, `0, 1, 2 and 5 more` or `all 9 states`, with each name as `written` gives it.
     pub(super) fn listing(&self, written: impl Fn(&str) -> String) -> String {
         let names: Vec<String> = self.names.iter().map(|name| written(name)).collect();
         match self.states.count_ones(..) - names.len() {
             0 => names.join(", "),
+            _ if self.states.is_full() => format!("all {} states", self.states.len()),
             more => format!("{} and {more} more", names.join(", ")),
         }
     }

@@ -32,16 +32,21 @@ fn extents(pieces: &[Piece]) -> Vec<Option<usize>> {
     let mut extents = vec![None; pieces.len()];
     // Widths are counted from the end of the formula.
     let (mut rest, mut at_next_start, mut operand_ends) = (0, 0, Vec::new());
+    // The parentheses that close after an operand count as part of it.
+    let mut after_closers = 0;
     for (at, piece) in pieces.iter().enumerate().rev() {
         rest += display_width(&piece.text);
         match (piece.token, operand_ends.last_mut()) {
-            (Token::End, _) => operand_ends.push(rest.saturating_sub(2)),
+            (Token::End, _) => operand_ends.push(after_closers),
             (Token::Begin, _) => _ = operand_ends.pop(),
             (Token::Junction(_), Some(end)) => {
                 extents[at] = Some(rest - std::mem::replace(end, rest))
             }
             _ if may_start_line(pieces, at) => extents[at] = Some(rest - at_next_start),
             _ => {}
+        }
+        if !matches!(piece.token, Token::End | Token::Close) {
+            after_closers = rest;
         }
         if extents[at].is_some() {
             at_next_start = rest;

@@ -2,6 +2,7 @@
 
 use super::quoting::{name_text, quoted};
 use super::{Level, Printer, Token};
+use crate::base::deep;
 use crate::logic::{Atom, ClockConstraint, Mode, Origin, Polarity, Presence, Term, TermId, VarId};
 
 impl Printer<'_> {
@@ -24,12 +25,24 @@ impl Printer<'_> {
         };
         match (new, old) {
             _ if has_same_head => self.head(id, terms.children(before), level),
+            (_, Term::Fix(_, inner)) if self.has_lost_binder(id, inner) => {
+                deep(|| self.changed_term(id, inner, level));
+            }
             (Term::Fix(variable, body), _) if body == before || !matches!(old, Term::Var(_)) => {
                 self.enclosed(level > Level::Top, |this| {
                     this.bound(variable, true, |this| this.changed_term(body, before, Level::Top));
                 });
             }
             _ => self.marked(true, |this| this.term(id, level)),
+        }
+    }
+
+    /// Whether `id` is a changed `inner` without the binder that was around that.
+    fn has_lost_binder(&self, id: TermId, inner: TermId) -> bool {
+        match (self.system.terms.get(id), self.system.terms.get(inner)) {
+            _ if id == inner => false,
+            (Term::Fix(new, _), Term::Fix(old, _)) => new == old,
+            (new, _) => !matches!(new, Term::Var(_) | Term::Fix(..)),
         }
     }
 

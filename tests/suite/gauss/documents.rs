@@ -40,7 +40,7 @@ fn a_large_model_is_cut_and_the_page_says_so() {
     let steps: String = (0..1000).map(|at| format!("({at},a,{})\n", (at + 1) % 1000)).collect();
     let page = |model: &str| document("X = <a>X;", Some(model), Order::Auto, Format::Html);
     let large = page(&format!("des (0,1000,1000)\n{steps}"));
-    assert!(large.contains("12 of its 1000 states") && large.contains("6, 7 and 992 more"));
+    assert!(large.contains("12 of its 1000 states") && large.contains("{all 1000 states}"));
     assert_eq!(large.matches("class=\"state").count(), 12);
     assert!(!page(THREE_STATES).contains("too large"));
 }

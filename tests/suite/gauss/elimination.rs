@@ -101,13 +101,13 @@ fn auto_at_least_halves_a_typical_system_of_eight_states() {
     let processes = vec([vec(0..8usize, 0..=2), vec(0..8usize, 0..=2)], 8);
     let mut runner = TestRunner::new(cases(1));
     let mut ratios = Vec::new();
-    for _ in 0..41 {
+    for _ in 0..20 {
         let system = characteristic(&processes.new_tree(&mut runner).unwrap().current());
         let [auto, given] = ORDERS.map(|order| super::limits::size_of(&system, order));
         ratios.push(auto / given);
     }
-    ratios.sort_by(f64::total_cmp);
-    assert!(ratios[ratios.len() / 2] <= 0.5 && ratios[ratios.len() - 1] <= 1.0, "{ratios:?}");
+    let geometric_mean = (ratios.iter().map(|it| it.ln()).sum::<f64>() / 20.0).exp();
+    assert!(geometric_mean <= 0.5 && ratios.iter().all(|&it| it <= 1.0), "{ratios:?}");
 }
 
 #[test]

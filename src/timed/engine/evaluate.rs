@@ -4,7 +4,7 @@ use super::game::{Fact, Game};
 use super::graph::{Graph, Stamp};
 use crate::base::{Id, deep};
 use crate::logic::{Mode, PathId, Term, TermId};
-use crate::timed::automaton::LocationId;
+use crate::timed::automaton::{Edge, LocationId};
 use crate::timed::zones::{Clock, Federation, Zone};
 
 /// Whether one operand with `value` is enough to give that value to an operator of `mode`.
@@ -18,11 +18,23 @@ pub(super) struct Evaluation<'a> {
     pub(super) graph: &'a Graph,
     /// What was found at this time or later is left out.
     pub(super) before: Stamp,
+    /// What follows from the findings before this time alone is known, and may be left out. An
+    /// operator that distributes over unions then only needs to look at the new ones.
+    pub(super) since: Stamp,
 }
 
 impl<'a> Evaluation<'a> {
     pub(super) fn new(game: &'a Game<'a>, graph: &'a Graph) -> Self {
-        Self { game, graph, before: Stamp::END }
+        Self { game, graph, before: Stamp::END, since: Stamp::START }
+    }
+
+    /// For an operator that needs all of `operands` operands to have a value.
+    fn meeting(self, operands: usize) -> Self {
+        if operands > 1 { self.in_full() } else { self }
+    }
+
+    fn in_full(self) -> Self {
+        Self { since: Stamp::START, ..self }
     }
 
     /// The part of `zone` in which `term` has `value`.
@@ -33,13 +45,10 @@ impl<'a> Evaluation<'a> {
         // The forward pass has asked the same of a zone at least as large.
         let node = &self.graph.nodes[self.graph.index[&(term, at)]];
         debug_assert!(node.reach.includes(zone));
-        let found = if node.history.last().is_some_and(|(stamp, _)| *stamp >= self.before) {
-            let older = node.history.iter().take_while(|(stamp, _)| *stamp < self.before);
-            older.filter_map(|(_, found)| found.intersection(zone)).collect()
-        } else {
-            node.found.within(zone)
-        };
-        if value == node.sought { found } else { found.complement_in(zone) }
+        match value == node.sought {
+            true => node.found_in(zone, self.since..self.before),
+            false => node.found_in(zone, Stamp::START..self.before).complement_in(zone),
+        }
     }
 
     /// The same, from the term's operands even if it has a node.
@@ -143,7 +152,8 @@ impl<'a> Evaluation<'a> {
         let open = self.unsettled(mode, operands, at, zone);
         let others = operands.iter().filter(|&&operand| !self.game.is_immediate(operand));
         if !one_suffices(mode, value) {
-            return others.fold(open, |set, &operand| self.narrowed(set, operand, at, value));
+            let each = self.meeting(others.clone().count());
+            return others.fold(open, |set, &operand| each.narrowed(set, operand, at, value));
         }
         let mut found = open.complement_in(zone);
         if let Some(hull) = open.hull() {
@@ -171,11 +181,10 @@ impl<'a> Evaluation<'a> {
         let before = |set: Federation| -> Federation {
             set.into_iter().filter_map(|it| it.past().intersection(zone)).collect()
         };
-        let found = self.of(body, at, &later, value);
-        match one_suffices(mode, value) {
-            true => before(found),
-            false => before(found.complement_in(&later)).complement_in(zone),
+        if one_suffices(mode, value) {
+            return before(self.of(body, at, &later, value));
         }
+        before(self.in_full().of(body, at, &later, value).complement_in(&later)).complement_in(zone)
     }
 
     fn step(
@@ -187,14 +196,17 @@ impl<'a> Evaluation<'a> {
         zone: &Zone,
         value: bool,
     ) -> Federation {
-        let outcomes = self.game.steps(path, at, zone).map(|(edge, enabled)| {
-            (self.after_reset(&edge.resets, body, edge.target, &enabled, value), enabled)
-        });
+        let steps = self.game.steps(path, at, zone);
+        let along = |evaluation: &Self, edge: &Edge, enabled: &Zone| {
+            evaluation.after_reset(&edge.resets, body, edge.target, enabled, value)
+        };
         if one_suffices(mode, value) {
-            return outcomes.flat_map(|(found, _)| found).collect();
+            return steps.flat_map(|(edge, enabled)| along(self, edge, &enabled)).collect();
         }
-        let mut kept = Federation::from(zone.clone());
-        for (found, enabled) in outcomes {
+        let steps: Vec<_> = steps.collect();
+        let (each, mut kept) = (self.meeting(steps.len()), Federation::from(zone.clone()));
+        for (edge, enabled) in steps {
+            let found = along(&each, edge, &enabled);
             let common = kept.clone().intersection(found);
             kept = kept.without(&enabled.into());
             kept.extend(common);

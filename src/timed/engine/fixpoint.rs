@@ -142,9 +142,11 @@ impl<'a> Solver<'a> {
         if node.found.plainly_includes(&node.reach) {
             return Ok(false);
         }
-        let evaluation = Evaluation::new(self.game, self.graph);
+        let evaluation =
+            Evaluation { since: node.updated, ..Evaluation::new(self.game, self.graph) };
         let found = evaluation.unfolded(node.term, node.location, &node.reach, node.sought);
         self.now.0 += 1;
+        self.graph.nodes[id].updated = self.now;
         if self.now.0.is_multiple_of(1024) {
             self.context.progress("solving", self.now.0 as usize, "updates");
         }

@@ -67,6 +67,7 @@ impl<'a> Game<'a> {
 
     fn classify_terms(&mut self) {
         let terms = &self.system.terms;
+        self.stored.insert(self.system.root.index());
         for id in terms.ids() {
             let inner = terms.children(id).iter().map(|&child| self.contents[child]).max();
             self.contents.push(match terms.get(id) {
@@ -124,8 +125,8 @@ impl<'a> Game<'a> {
         self.contents[term] == Content::Atoms
     }
 
-    /// Whether `term` has a node of its own: variables do, and modalities under modalities, which
-    /// would otherwise be evaluated once for each path to them.
+    /// Whether `term` has a node of its own: the root does, variables do, and so do modalities
+    /// under modalities, which would otherwise be evaluated once for each path to them.
     pub(super) fn is_stored(&self, term: TermId) -> bool {
         self.stored.contains(term.index())
     }

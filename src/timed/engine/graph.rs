@@ -1,5 +1,7 @@
 //! The pairs of a term and a location whose values are stored.
 
+use std::ops::Range;
+
 use hashbrown::HashMap;
 
 use crate::base::{Arena, Error, Limits, Result, id_type};
@@ -18,6 +20,7 @@ impl NodeId {
 pub(super) struct Stamp(pub(super) u64);
 
 impl Stamp {
+    pub(super) const START: Self = Self(0);
     pub(super) const END: Self = Self(u64::MAX);
 }
 
@@ -32,8 +35,22 @@ pub(super) struct Node {
     pub(super) found: Federation,
     /// The zones that `found` was made of, oldest first.
     pub(super) history: Vec<(Stamp, Zone)>,
+    /// When it was last evaluated.
+    pub(super) updated: Stamp,
     /// Whether each zone of the history follows from older ones. Alternation erases those.
     pub(super) is_founded: bool,
+}
+
+impl Node {
+    /// The part of `zone` that was found within `period`, and perhaps some that was found earlier.
+    pub(super) fn found_in(&self, zone: &Zone, period: Range<Stamp>) -> Federation {
+        let count_before = |limit| self.history.partition_point(|(stamp, _)| *stamp < limit);
+        let (start, end) = (count_before(period.start), count_before(period.end));
+        if end == self.history.len() && end - start >= self.found.zones().len() {
+            return self.found.within(zone);
+        }
+        self.history[start..end].iter().filter_map(|(_, found)| found.intersection(zone)).collect()
+    }
 }
 
 #[derive(Default)]
@@ -58,8 +75,8 @@ impl Graph {
         const OVERHEAD: usize = 24;
         self.weight += OVERHEAD;
         self.charge(&reach, limits)?;
-        let (found, history) = Default::default();
-        let node = Node { term, location, reach, sought: false, found, history, is_founded: false };
+        let (sought, found, history, updated, is_founded) = Default::default();
+        let node = Node { term, location, reach, sought, found, history, updated, is_founded };
         let id = self.nodes.push(node);
         self.reads.push(Vec::new());
         self.index.insert((term, location), id);
@@ -98,7 +115,7 @@ impl Graph {
     pub(super) fn restart(&mut self, node: NodeId, sought: bool, is_founded: bool) {
         let node = &mut self.nodes[node];
         self.weight -= node.history.len() * node.reach.weight();
-        (node.found, node.history) = Default::default();
+        (node.found, node.history, node.updated) = Default::default();
         (node.sought, node.is_founded) = (sought, is_founded);
     }
 }

@@ -15,7 +15,7 @@ use crate::timed::zones::{Point, Time};
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Branching {
     Stop,
-    /// Take the first edge or operand, and no delay.
+    /// Take a good edge or operand, and no delay.
     Sample,
 }
 
@@ -89,6 +89,15 @@ impl Solution<'_> {
 
 /// The next term, or why there is none.
 type Next<T = TermId> = Result<T, Ending>;
+
+/// Where a move leads.
+struct Choice {
+    term: TermId,
+    location: LocationId,
+    point: Point,
+    /// Of its edge, if it takes one.
+    label: Option<LabelId>,
+}
 
 struct Player<'a> {
     evaluation: Evaluation<'a>,
@@ -164,12 +173,29 @@ impl Player<'_> {
         point.positive_delay_into(&overdue).map_or(Ending::Settled, Ending::Overdue)
     }
 
-    /// The loser's move among `options`.
-    fn concede<T>(&mut self, options: Vec<T>) -> Next<T> {
-        if options.len() > 1 {
-            self.branch()?;
+    /// The loser's move among `options`: the one whose loss was found last, as it tends to hold
+    /// out longest. A hopeless answer would show nothing of why the good ones fail.
+    fn concede(&mut self, mut options: Vec<Choice>) -> Next<Choice> {
+        if options.len() <= 1 {
+            return options.pop().ok_or(Ending::Settled);
         }
-        options.into_iter().next().ok_or(Ending::Settled)
+        self.branch()?;
+        options.into_iter().max_by_key(|option| self.won_before(option)).ok_or(Ending::Settled)
+    }
+
+    /// The earliest time by which `choice` was known to win, by bisection.
+    fn won_before(&self, choice: &Choice) -> Stamp {
+        let (mut early, mut late) = (0, self.evaluation.before.0);
+        let region = choice.point.region();
+        while early < late {
+            let middle = early.midpoint(late);
+            let then = Evaluation { before: Stamp(middle), ..self.evaluation };
+            match then.of(choice.term, choice.location, &region, self.verdict).is_empty() {
+                true => early = middle + 1,
+                false => late = middle,
+            }
+        }
+        Stamp(late)
     }
 
     fn branch(&mut self) -> Next<()> {
@@ -188,7 +214,15 @@ impl Player<'_> {
                 .find(|&it| self.wins_here(it))
                 .ok_or(Ending::Open);
         }
-        self.concede(operands.iter().copied().filter(|&it| !self.is_won_at_once(it)).collect())
+        let Play { location, point, .. } = &self.play;
+        let open = operands.iter().filter(|&&it| !self.is_won_at_once(it));
+        let options = open.map(|&term| Choice {
+            term,
+            location: *location,
+            point: point.clone(),
+            label: None,
+        });
+        Ok(self.concede(options.collect())?.term)
     }
 
     /// For a term that is won: whether it is immediate, or has a guard that decides it.
@@ -230,16 +264,16 @@ impl Player<'_> {
         let mut options = edges.map(|(edge, _)| {
             let mut point = self.play.point.clone();
             point.reset(&edge.resets);
-            (edge, point)
+            Choice { term: body, location: edge.target, point, label: Some(edge.label) }
         });
-        let (edge, point) = if one_suffices(mode, self.verdict) {
-            options.find(|(edge, point)| self.wins(body, edge.target, point)).ok_or(Ending::Open)?
+        let choice = if one_suffices(mode, self.verdict) {
+            options.find(|it| self.wins(body, it.location, &it.point)).ok_or(Ending::Open)?
         } else {
             let options = options.collect();
             self.concede(options)?
         };
-        (self.play.location, self.play.point) = (edge.target, point);
-        self.note(Event::Take(edge.label));
+        (self.play.location, self.play.point) = (choice.location, choice.point);
+        choice.label.into_iter().for_each(|label| self.note(Event::Take(label)));
         Ok(body)
     }
 }

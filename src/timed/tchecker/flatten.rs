@@ -65,7 +65,7 @@ struct Flattening<'a> {
     labels: LabelsBuilder<'a>,
     step_labels: HashMap<Vec<EventId>, LabelId>,
     faults: IndexMap<(Span, Trouble), Fault, DefaultHashBuilder>,
-    /// Words stored and steps tried, each of which counts as a position.
+    /// Words stored, steps tried and rounds of loops, each of which counts as a position.
     weight: usize,
 }
 
@@ -186,9 +186,9 @@ impl<'a> Flattening<'a> {
                 step.iter().flat_map(|it| &it.updates).try_for_each(|&it| machine.run(it))
             })
             .and_then(|()| self.require_invariants(&mut machine, &places));
-        let Machine { integers, offsets, mut tests, resets, .. } = machine;
+        let Machine { integers, offsets, mut tests, resets, rounds, .. } = machine;
         tests.retain(|test| !self.locations[from].invariant.contains(test));
-        self.charge(1 + 4 * tests.len() + resets.len())?;
+        self.charge(1 + 4 * tests.len() + resets.len() + rounds)?;
         let target = match outcome {
             Ok(()) => self.locate(State { places, integers, offsets })?,
             Err(halt) => Err(halt),

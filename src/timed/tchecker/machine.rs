@@ -37,8 +37,8 @@ pub(super) struct Machine<'a> {
     pub(super) tests: Vec<Test>,
     /// Sorted.
     pub(super) resets: Vec<Clock>,
+    pub(super) rounds: usize,
     locals: Vec<i64>,
-    rounds: usize,
 }
 
 impl<'a> Machine<'a> {

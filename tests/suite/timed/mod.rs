@@ -1,1 +1,8 @@
 //! Timed automata.
+
+mod automata;
+mod format;
+mod logic;
+mod regions;
+mod relations;
+mod replay;

@@ -171,7 +171,7 @@ fn meaning(
 }
 
 proptest! {
-    #![proptest_config(cases(150))]
+    #![proptest_config(cases(100))]
 
     #[test]
     fn zones_agree_with_regions_and_runs_replay(

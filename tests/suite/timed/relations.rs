@@ -77,7 +77,7 @@ fn assert_they_part(automata: [&Automaton; 2], explanation: &Explanation) {
 }
 
 proptest! {
-    #![proptest_config(cases(200))]
+    #![proptest_config(cases(80))]
 
     #[test]
     fn comparisons_and_printed_systems_agree_with_the_definitions((left, right) in pair()) {

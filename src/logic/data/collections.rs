@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::value::{Form, Head, Value, Word};
-use super::{Block, Eval, Evaluator, Frame, ValueId};
+use super::{Block, Eval, Evaluator, Frame, PASS_DATA, ValueId};
 use crate::logic::{Cover, Mode};
 use crate::syntax::property::ast::{Declaration, ExprId, Operator};
 
@@ -59,6 +59,11 @@ impl Evaluator<'_> {
     pub(super) fn contains(&mut self, collection: ValueId, value: ValueId) -> Eval<bool> {
         let value = self.resolved(value);
         let (cover, members) = match self.inspect(collection)? {
+            Value::Compound(Head::Set(cover), members)
+                if self.values.form(value) == Form::Canonical =>
+            {
+                return Ok(members.binary_search(&value).is_ok() == (cover == Cover::Only));
+            }
             Value::Compound(Head::Set(cover), members) => (cover, members),
             _ => (Cover::Only, self.items(collection)?.into()),
         };
@@ -78,7 +83,7 @@ impl Evaluator<'_> {
                 operands.iter().copied().max_by_key(|&it| self.values.form(it)).unwrap_or_default();
         }
         match self.values.form(value) {
-            Form::Canonical if !self.signature.defines_equality => Ok(value),
+            Form::Canonical => Ok(value),
             _ => Err(self.mismatch(value, "a value whose equality mufix can decide")),
         }
     }
@@ -146,7 +151,7 @@ impl Evaluator<'_> {
                 }
                 Ok(true)
             });
-            if !matches!(listed, Err(Block::Fault(_))) {
+            if !matches!(&listed, Err(Block::Fault(fault)) if fault.help != Some(PASS_DATA)) {
                 return listed.map(|_| self.values.set(cover, members));
             }
         }

@@ -2,7 +2,8 @@
 
 use super::arithmetic::Interval;
 use super::signature::{Kind, SortRef};
-use super::unknown::{Domain, Split, UnknownId};
+use super::split::Split;
+use super::unknown::{Domain, UnknownId};
 use super::value::{Form, Head, Linear, Value, Word};
 use super::{Block, Eval, Evaluator, Frame, ValueId};
 use crate::base::Id;
@@ -57,7 +58,7 @@ impl Evaluator<'_> {
     pub(super) fn equal(&mut self, left: ValueId, right: ValueId) -> Eval<bool> {
         let (left, right) = (self.outermost(left), self.outermost(right));
         let form = self.values.form(left).max(self.values.form(right));
-        if left == right || form == Form::Canonical && !self.signature.defines_equality {
+        if left == right || form == Form::Canonical {
             return Ok(left == right);
         }
         if self.is_number(left) && self.is_number(right) {
@@ -78,7 +79,7 @@ impl Evaluator<'_> {
             (Value::Compound(a, first), Value::Compound(b, second)) => {
                 match (a, b) {
                     (Head::Constructor(a), Head::Constructor(b))
-                        if self.is_free(a) && self.is_free(b) =>
+                        if self.values.is_free(a) && self.values.is_free(b) =>
                     {
                         let pairs = first.iter().zip(second.iter());
                         Ok(a == b
@@ -87,7 +88,13 @@ impl Evaluator<'_> {
                                 this.nested(|this| this.equal(a, b))
                             })?)
                     }
-                    (Head::Set(a), Head::Set(b)) if a == b && !self.signature.defines_equality => {
+                    (Head::Set(a), Head::Set(b))
+                        if a == b
+                            && first
+                                .iter()
+                                .chain(second.iter())
+                                .all(|&it| self.values.form(it) == Form::Canonical) =>
+                    {
                         Ok(false)
                     }
                     _ => Err(self
@@ -96,12 +103,6 @@ impl Evaluator<'_> {
             }
             _ => Ok(false),
         }
-    }
-
-    /// Whether the terms of a constructor equal only those that look the same.
-    fn is_free(&self, constructor: Word) -> bool {
-        let function = || self.signature.functions.get(self.values.words[constructor].as_str());
-        !self.signature.defines_equality || function().is_none_or(|it| !it.places.is_empty())
     }
 
     fn is_at(&self, unknown: UnknownId, at: i128) -> Eval<bool> {
@@ -118,7 +119,6 @@ impl Evaluator<'_> {
         let is_canonical = self.values.form(other) == Form::Canonical;
         let sort = self.unknowns[id.index()].sort;
         match &self.unknowns[id.index()].domain {
-            Domain::Listed(..) if self.signature.defines_equality => Err(self.need_value(id)),
             _ if !is_canonical => Err(self.need_value(id)),
             Domain::Listed(_, all) => {
                 all.find(&other).map_or(Ok(false), |at| self.is_at(id, at.0.into()))

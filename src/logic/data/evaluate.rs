@@ -65,7 +65,9 @@ pub(crate) struct Evaluator<'a> {
 
 impl<'a> Evaluator<'a> {
     pub(crate) fn new(signature: &'a Signature<'a>, context: &'a Context) -> Self {
-        let (values, alphabet, pins, unknowns, cells, listings, results, at) = Default::default();
+        let mut values = Values::default();
+        values.unfree = signature.unfree.iter().map(|name| values.words.intern_str(name)).collect();
+        let (alphabet, pins, unknowns, cells, listings, results, at) = Default::default();
         let (calls, depth, steps) = (0, 0, 0);
         Self {
             signature,

@@ -199,14 +199,21 @@ impl<'a> Evaluator<'a> {
             let result = self.by_equation(equation, arguments);
             self.at = at;
             outcome = match (outcome, result) {
-                (earlier, Ok(None)) => earlier,
+                (earlier, Ok(None)) | (earlier @ (Ok(Some(_)) | Err(_)), Err(Block::Fault(_))) => {
+                    earlier
+                }
                 (Ok(Some(earlier)), Ok(Some(later))) if earlier != later => {
-                    Err(self.fault("whose value depends on which overloading is meant", None))
+                    outcome =
+                        Err(self.fault("whose value depends on which overloading is meant", None));
+                    break;
                 }
                 (_, later) => later,
             };
-            if outcome.is_err() || !is_overloaded && matches!(outcome, Ok(Some(_))) {
-                break;
+            // An equation that has no value here, such as one about `head([])`, leaves it to the next.
+            match outcome {
+                Ok(None) | Err(Block::Fault(_)) => {}
+                Ok(Some(_)) if is_overloaded => {}
+                _ => break,
             }
         }
         self.calls -= 1;

@@ -12,6 +12,7 @@ mod functions;
 mod labels;
 mod pins;
 mod signature;
+mod split;
 mod unknown;
 mod value;
 
@@ -20,7 +21,8 @@ use std::rc::Rc;
 pub(super) use evaluate::{Evaluator, Frame};
 pub(super) use functions::is_built_in;
 pub(super) use signature::{Signature, UnitId};
-pub(super) use unknown::{CellId, Need};
+use split::Need;
+pub(super) use unknown::CellId;
 pub(super) use value::ValueId;
 
 use crate::base::Error;

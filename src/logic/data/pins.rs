@@ -133,6 +133,22 @@ impl<'a> Evaluator<'a> {
         }
     }
 
+    fn survey_sort(&mut self, sort: SortRef, column: Vec<ValueId>, survey: &mut Survey<'a>) {
+        match self.signature.kind(sort) {
+            Kind::Undeclared(name) => {
+                let values = survey.sorts.entry(name).or_default();
+                column.into_iter().for_each(|it| _ = values.intern(it));
+            }
+            Kind::List(item) if let Kind::Undeclared(_) = self.signature.kind(item) => {
+                self.refuel();
+                let items =
+                    column.into_iter().flat_map(|it| self.items(it).unwrap_or_default()).collect();
+                self.survey_sort(item, items, survey);
+            }
+            _ => {}
+        }
+    }
+
     /// `column` is what the labels have in the place of the argument.
     fn survey_argument(&mut self, id: ExprId, column: Vec<ValueId>, survey: &mut Survey<'a>) {
         let (signature, unit) = (self.signature, UnitId::PROPERTY);
@@ -148,11 +164,7 @@ impl<'a> Evaluator<'a> {
                 if let Some(variable) = survey.scope.iter().rfind(|it| it.name.id == name) =>
             {
                 self.pins.pinned.insert(variable.name.span);
-                if let Kind::Undeclared(sort) = signature.kind(SortRef(unit, variable.sort)) {
-                    let values = survey.sorts.entry(sort).or_default();
-                    column.into_iter().for_each(|it| _ = values.intern(it));
-                }
-                return;
+                return self.survey_sort(SortRef(unit, variable.sort), column, survey);
             }
             &Expr::Name(name) => {
                 let name = signature.name(unit, name);

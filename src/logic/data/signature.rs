@@ -78,8 +78,10 @@ pub(crate) struct Signature<'a> {
     aliases: HashMap<&'a str, SortRef>,
     sorts: HashMap<&'a str, Vec<Constructor<'a>>>,
     pub(super) functions: HashMap<&'a str, Function<'a>>,
-    /// Whether an equation defines `==`, so that different `cons` terms may be equal.
-    pub(super) defines_equality: bool,
+    /// Whether an equation defines `==`.
+    defines_equality: bool,
+    /// The constructors from `cons`, if equations may make different terms of them equal.
+    pub(super) unfree: Vec<&'a str>,
 }
 
 impl<'a> Signature<'a> {
@@ -95,6 +97,17 @@ impl<'a> Signature<'a> {
         // Sorts come first, since the other declarations may use their aliases.
         items.sort_by_key(|(_, item)| !matches!(item, Item::Alias(..)));
         items.into_iter().for_each(|(unit, item)| signature.declare(unit, item));
+        let Self { sorts, functions, unfree, defines_equality, .. } = &mut signature;
+        for constructors in sorts.values_mut() {
+            let mut declared = constructors.iter().filter_map(|it| functions.get(it.name));
+            // Terms that equations rewrite are not a list of the sort's values.
+            if declared.any(|it| it.maps.is_empty() && !it.equations.is_empty()) {
+                constructors.clear();
+            }
+        }
+        if !*defines_equality {
+            unfree.clear();
+        }
         signature
     }
 
@@ -126,6 +139,7 @@ impl<'a> Signature<'a> {
                         let name = self.name(unit, declaration.name.id);
                         let constructors = self.sorts.entry(self.name(home, sort)).or_default();
                         constructors.push(Constructor { name, fields });
+                        self.unfree.push(name);
                     }
                 }
             }

@@ -2,6 +2,8 @@
 
 use std::rc::Rc;
 
+use hashbrown::HashSet;
+
 use super::UnitId;
 use super::unknown::UnknownId;
 use crate::base::{Arena, Id, Interner, deep, id_type};
@@ -70,7 +72,7 @@ pub(super) enum Value {
 pub(super) enum Form {
     /// Equal to no other such value.
     Canonical,
-    /// Holds a function or an infinite set, which have many spellings.
+    /// Holds something that has many spellings, such as a function or an infinite set.
     Ground,
     Symbolic,
 }
@@ -79,14 +81,16 @@ pub(super) struct Values {
     pub(super) words: Interner<Word, String>,
     table: Interner<ValueId, Value>,
     forms: Arena<ValueId, Form>,
+    /// Constructors whose terms may be equal without looking the same.
+    pub(super) unfree: HashSet<Word>,
     /// The values and all their operands.
     pub(super) size: u64,
 }
 
 impl Default for Values {
     fn default() -> Self {
-        let (words, table, forms, size) = Default::default();
-        let mut values = Self { words, table, forms, size };
+        let (words, table, forms, unfree, size) = Default::default();
+        let mut values = Self { words, table, forms, unfree, size };
         let words = RESERVED.map(|word| values.words.intern_str(word));
         words[..=Word::NIL.index()].iter().for_each(|&word| _ = values.term(word, &[]));
         values
@@ -102,12 +106,19 @@ impl Values {
         self.forms[id]
     }
 
+    pub(super) fn is_free(&self, constructor: Word) -> bool {
+        !self.unfree.contains(&constructor)
+    }
+
     pub(super) fn add(&mut self, value: Value) -> ValueId {
         let (form, operands) = match &value {
             Value::Number(_) => (Form::Canonical, 0),
             Value::Unknown(_) => (Form::Symbolic, 0),
             Value::Compound(head, operands) => {
-                let is_canonical = matches!(head, Head::Constructor(_) | Head::Set(Cover::Only));
+                let is_canonical = match head {
+                    Head::Constructor(word) => self.is_free(*word),
+                    other => *other == Head::Set(Cover::Only),
+                };
                 let own = if is_canonical { Form::Canonical } else { Form::Ground };
                 (operands.iter().map(|&it| self.forms[it]).fold(own, Form::max), operands.len())
             }

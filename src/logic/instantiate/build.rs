@@ -129,7 +129,7 @@ impl<'j, 'a> Graph<'j, 'a> {
                 Err(Block::Fault(fault)) => break Gap::Fault(fault),
                 Err(Block::Need(need)) => need,
             };
-            let owner = self.owners[evaluator.cell_of(need).index()];
+            let owner = self.owners[evaluator.cell_of(need.unknown).index()];
             let choice = &mut self.choices[owner];
             if need.endless {
                 (choice.tries, self.tries) = (choice.tries + 1, self.tries + 1);
@@ -161,7 +161,7 @@ impl<'j, 'a> Graph<'j, 'a> {
         bindings: &Bindings,
         focus: Focus,
     ) -> Result<NodeId> {
-        let Job { flow, evaluator, context, .. } = &mut *self.job;
+        let Job { flow, context, .. } = &*self.job;
         if (self.nodes.len() + self.owners.len()) as u64 > context.limits.max_size {
             return Err(context.limits.too_large_a_formula());
         }
@@ -176,6 +176,10 @@ impl<'j, 'a> Graph<'j, 'a> {
             Focus::Whole => {}
             _ => return deep(|| self.make(term, bindings, focus)),
         }
+        if let Err(open) = self.close_earlier_choices(term, bindings)? {
+            return Ok(open);
+        }
+        let Job { flow, evaluator, .. } = &mut *self.job;
         let live = flow.live[term].iter();
         let live =
             live.filter_map(|&slot| Some((slot, evaluator.resolved(lookup(bindings, slot)?))));
@@ -186,6 +190,31 @@ impl<'j, 'a> Graph<'j, 'a> {
         let node = deep(|| self.make(term, &key.1, Focus::Whole))?;
         self.known.insert(key, node);
         Ok(node)
+    }
+
+    /// A parameter can bring an unknown back to its own quantifier, which would then make another,
+    /// and so on for ever. So a quantifier takes unknowns only from those declared before it.
+    fn close_earlier_choices(
+        &mut self,
+        term: TermId,
+        bindings: &Bindings,
+    ) -> Result<Result<(), NodeId>> {
+        let template = self.job.template;
+        let Some(own) = template.bound_by(term).first() else { return Ok(Ok(())) };
+        for &(slot, value) in bindings.iter() {
+            while self.job.flow.live[term].binary_search(&slot).is_ok()
+                && let Some(unknown) =
+                    self.job.evaluator.unknowns_in(value).into_iter().find(|&it| {
+                        let owner = self.owners[self.job.evaluator.cell_of(it).index()];
+                        template.bound_by(self.choices[owner].term).first() >= Some(own)
+                    })
+            {
+                if let Err(open) = self.settle(|evaluator| evaluator.require(unknown))? {
+                    return Ok(Err(open));
+                }
+            }
+        }
+        Ok(Ok(()))
     }
 
     fn make(&mut self, term: TermId, bindings: &Bindings, focus: Focus) -> Result<NodeId> {
@@ -315,7 +344,12 @@ impl<'j, 'a> Graph<'j, 'a> {
                 return Ok(operand);
             } else if operand != NodeId::neutral(mode) {
                 operands.push(operand);
-                may_grow |= self.job.evaluator.has_unknowns(cell);
+                may_grow |= self
+                    .job
+                    .evaluator
+                    .cell(cell)
+                    .iter()
+                    .any(|&it| !self.job.evaluator.unknowns_in(it).is_empty());
             }
         }
         if !may_grow {
@@ -326,10 +360,7 @@ impl<'j, 'a> Graph<'j, 'a> {
 
     fn build_cell(&mut self, id: ChoiceId, cell: CellId) -> Result<NodeId> {
         let (template, choice) = (self.job.template, &self.choices[id]);
-        let slots = match template.hole(choice.term) {
-            Some(Hole::Quantifier(_, slots)) => &slots[..],
-            _ => &[],
-        };
+        let slots = template.bound_by(choice.term);
         let values = self.job.evaluator.cell(cell);
         let bindings =
             extended(&choice.bindings, slots.iter().copied().zip(values.iter().copied()));

@@ -11,7 +11,12 @@ pub(super) fn is_along_agents(path: &Path) -> bool {
 }
 
 impl Template<'_> {
-    /// The hole that a term has at its top.
+    /// The variables of a term that is a quantifier.
+    pub(super) fn bound_by(&self, term: TermId) -> &[Slot] {
+        if let Some(Hole::Quantifier(_, slots)) = self.hole(term) { slots } else { &[] }
+    }
+
+    /// The hole that a term has at its top. In a single step, a hole is the only name.
     pub(super) fn hole(&self, term: TermId) -> Option<&Hole> {
         let terms = &self.system.terms;
         self.holes.get(&match terms.get(term) {

@@ -2,9 +2,9 @@
 
 use super::Lowering;
 use super::template::{Hole, Slot, Uses};
-use crate::base::{Result, counted, deep};
+use crate::base::{Id, Result, counted, deep};
 use crate::logic::data::is_built_in;
-use crate::logic::{Atom, Cover, Mode, NameSet, Path, PathId, Polarity, Presence, Symbol};
+use crate::logic::{Atom, Mode, NameSet, Path, PathId, Polarity, Presence, Symbol};
 use crate::logic::{Term, TermId, VarId};
 use crate::model::label::{TAU, canonical};
 use crate::syntax::property::ast::{Ast, Call, Connective, Declaration, Expr, ExprId, Formula};
@@ -111,15 +111,15 @@ impl Lowering<'_> {
             && own == mode
         {
             body = match self.system.terms.paths[path] {
+                _ if !self.has_hole(path) => {
+                    leading.push(path);
+                    rest
+                }
                 Path::Sequence(first, second) => {
                     let rest = self.system.terms.add(Term::Modal(mode, second, rest));
                     self.system.terms.add(Term::Modal(mode, first, rest))
                 }
-                _ if self.has_hole(path) => break,
-                _ => {
-                    leading.push(path);
-                    rest
-                }
+                _ => break,
             };
         }
         let symbol = self.hole(Hole::Quantifier(mode, slots));
@@ -130,16 +130,20 @@ impl Lowering<'_> {
         Ok(leading.map_or(inside, |path| terms.add(Term::Modal(mode, path, inside))))
     }
 
-    fn has_hole(&self, path: PathId) -> bool {
-        deep(|| match self.system.terms.paths[path] {
-            Path::Step(_, names) | Path::Weak(names) => {
-                let NameSet { cover, names } = &self.system.terms.name_sets[names];
-                *cover == Cover::Only && names.iter().any(|it| self.holes.contains_key(it))
-            }
-            Path::Sequence(a, b) | Path::Choice(a, b) => self.has_hole(a) || self.has_hole(b),
-            Path::Star(inner) | Path::Plus(inner) => self.has_hole(inner),
-            Path::Delay => false,
-        })
+    fn has_hole(&mut self, path: PathId) -> bool {
+        // A path's parts have lower ids than it has.
+        let (terms, known) = (&self.system.terms, &mut self.paths_with_holes);
+        for next in (known.len()..=path.index()).map(PathId::new) {
+            known.push(match terms.paths[next] {
+                Path::Step(_, names) | Path::Weak(names) => {
+                    terms.name_sets[names].names.iter().any(|it| self.holes.contains_key(it))
+                }
+                Path::Sequence(a, b) | Path::Choice(a, b) => known[a] || known[b],
+                Path::Star(inner) | Path::Plus(inner) => known[inner],
+                Path::Delay => false,
+            });
+        }
+        known[path]
     }
 
     /// A hole for an action formula, if there is anything to evaluate in it.

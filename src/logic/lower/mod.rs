@@ -14,7 +14,7 @@ pub(super) use template::{Hole, Slot, Uses};
 
 use super::data::Signature;
 use super::{Atom, ClockConstraint, Mode, Origin, Polarity, Presence, Sign, Symbol, System};
-use super::{Term, TermId, VarId};
+use super::{PathId, Term, TermId, VarId};
 use crate::base::{Arena, Context, Error, MAX_NESTING, Result, deep};
 use crate::model::{DIVERGE, Labels};
 use crate::syntax::property::ast::{Ast, Call, Connective, Expr, Formula, FormulaId};
@@ -57,6 +57,7 @@ impl<'a> Template<'a> {
             data_scope,
             scope,
             missing,
+            paths_with_holes: Arena::default(),
             depth: 0,
         };
         lowering.system.root = lowering.property()?;
@@ -73,6 +74,7 @@ struct Lowering<'a> {
     speaks_of_data: bool,
     system: System,
     holes: IndexMap<Symbol, Hole>,
+    paths_with_holes: Arena<PathId, bool>,
     slots: Arena<Slot, Declaration>,
     parameters: HashMap<VarId, Vec<Slot>>,
     /// The slots of each data variable's binders, innermost last.

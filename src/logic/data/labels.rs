@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use hashbrown::HashSet;
 
+use super::candidates::LabelIndex;
 use super::evaluate::names;
 use super::value::{Values, Word};
 use super::{Eval, Evaluator, Frame, ValueId};
@@ -26,6 +27,7 @@ pub(super) struct Part {
 pub(super) struct Alphabet {
     pub(super) names: Interner<LabelId, String>,
     pub(super) parts: Arena<LabelId, Rc<[Part]>>,
+    pub(super) index: LabelIndex,
     /// Those that occur in arguments, with their numbers of fields.
     constructors: HashSet<(Word, usize)>,
     /// While [`Evaluator::matches_the_unnamed`] runs: the labels that the formula names.
@@ -45,17 +47,14 @@ impl Evaluator<'_> {
             let parts =
                 parts(name).unwrap_or_else(|| vec![name]).into_iter().filter(|&it| it != TAU);
             let parts = parts.map(|part| self.part(part)).collect();
-            self.alphabet.parts.push(parts);
+            let label = self.alphabet.parts.push(parts);
+            self.index_label(label);
             self.alphabet.names.intern_str(name)
         })
     }
 
     pub(crate) fn label_name(&self, label: LabelId) -> &str {
         &self.alphabet.names[label]
-    }
-
-    pub(crate) fn labels(&self) -> impl Iterator<Item = LabelId> + use<> {
-        self.alphabet.parts.ids()
     }
 
     fn part(&mut self, text: &str) -> Part {

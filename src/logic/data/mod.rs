@@ -5,6 +5,7 @@
 //! that the formula and the labels can tell apart. What cannot be settled is a fault, never a guess.
 
 mod arithmetic;
+mod candidates;
 mod collections;
 mod compare;
 mod evaluate;

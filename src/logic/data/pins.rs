@@ -55,7 +55,7 @@ impl<'a> Evaluator<'a> {
             survey.scope = scope;
             self.survey_formula(formula, &mut survey);
         }
-        let has_labels = self.labels().next().is_some();
+        let has_labels = self.alphabet.parts.len() > 0;
         for (sort, mut values) in survey.sorts.into_iter().filter(|_| has_labels) {
             // No sort is empty.
             if values.len() == 0 {

@@ -20,6 +20,7 @@ pub(super) enum Ground<'g, 'model> {
     Nothing,
     /// One state with a loop for each label, which reaches all that any model with them does.
     Labels {
+        count: usize,
         most_matches: usize,
     },
     States {
@@ -189,7 +190,7 @@ impl Explorer<'_, '_, '_, '_, '_> {
 
     fn take_steps(&mut self, node: NodeId, term: TermId, states: &[StateId]) -> Result<()> {
         let template = self.graph.job.template;
-        let mut edges = self.edges(direction(template, term), states)?;
+        let mut edges = self.edges(node, term, states)?;
         if let (Term::Modal(_, path, body), None) =
             (template.system.terms.get(term), template.hole(term))
         {
@@ -220,31 +221,43 @@ impl Explorer<'_, '_, '_, '_, '_> {
         Ok(())
     }
 
-    fn edges(&mut self, direction: Direction, states: &[StateId]) -> Result<Vec<Edge>> {
+    /// The edges from `states` that a step may take, and perhaps others.
+    fn edges(&mut self, node: NodeId, term: TermId, states: &[StateId]) -> Result<Vec<Edge>> {
+        let Job { template, evaluator, context, .. } = &mut *self.graph.job;
+        let mut candidates = |edge_count: usize| {
+            const LONG_ROW: usize = 64;
+            let (Node::Step(step), Some(Hole::Action(formula, uses)), LONG_ROW..) =
+                (&self.graph.nodes[node], template.hole(term), edge_count)
+            else {
+                return None;
+            };
+            evaluator.candidates(*formula, &mut frame(uses, &step.bindings), edge_count / 8)
+        };
         let mut edges = Vec::new();
         match self.ground {
             Ground::Nothing => {}
-            Ground::Labels { most_matches } => {
-                edges.extend(
-                    self.graph
-                        .job
-                        .evaluator
-                        .labels()
-                        .map(|label| Edge { label, target: StateId(0) }),
-                );
+            Ground::Labels { count, most_matches } => {
+                let labels =
+                    candidates(*count).unwrap_or_else(|| (0..*count).map(LabelId::new).collect());
+                edges.extend(labels.into_iter().map(|label| Edge { label, target: StateId(0) }));
                 self.matches += edges.len();
                 if self.matches > *most_matches {
-                    return Err(self.graph.job.context.limits.too_many_positions());
+                    return Err(context.limits.too_many_positions());
                 }
             }
             Ground::States { space, rings, .. } => {
+                let direction = direction(template, term);
                 for &state in states {
                     space.expand(state)?;
-                    edges.extend_from_slice(match (direction, space.whole()) {
-                        (Direction::Backward, Some(lts)) => lts.reversed().row(state),
-                        (Direction::Agent, _) => rings.row(state),
-                        _ => space.row(state),
-                    });
+                    let row = space.row(state);
+                    match (direction, space.whole()) {
+                        (Direction::Backward, Some(lts)) => edges.extend(lts.reversed().row(state)),
+                        (Direction::Agent, _) => edges.extend(rings.row(state)),
+                        _ if let Some(labels) = candidates(row.len()) => {
+                            edges.extend(labels.into_iter().flat_map(|it| Edge::labelled(row, it)));
+                        }
+                        _ => edges.extend(row),
+                    }
                 }
             }
         }

@@ -142,11 +142,10 @@ impl Template<'_> {
             &mut self.system,
             &Annotations { divergence: Divergence::Declared, ..Annotations::default() },
         );
-        let mut ground = if labels.is_some() {
-            Ground::Labels { most_matches: usize::MAX }
-        } else {
-            Ground::Nothing
-        };
+        let mut ground = labels.map_or(Ground::Nothing, |it| Ground::Labels {
+            count: it.len(),
+            most_matches: usize::MAX,
+        });
         Job::new(&self, labels, context)?.run(&mut ground, |_, _| Ok(None))
     }
 
@@ -163,7 +162,7 @@ impl Template<'_> {
         const MOST_MATCHES: usize = 50_000;
         expand(&mut self.system, space.annotations());
         let mut job = Job::new(&self, Some(space.labels()), context)?;
-        let mut labels = Ground::Labels { most_matches: MOST_MATCHES };
+        let mut labels = Ground::Labels { count: space.labels().len(), most_matches: MOST_MATCHES };
         if let Ok(graph) = Graph::explore(&mut job, &mut labels, Effort::FIRST)
             && let (system, gaps) = graph.emit(false)
             && gaps.is_empty()

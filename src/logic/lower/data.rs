@@ -110,8 +110,9 @@ impl Lowering<'_> {
         while let Term::Modal(own, path, rest) = self.system.terms.get(body)
             && own == mode
         {
+            let has_hole = self.has_hole(path);
             body = match self.system.terms.paths[path] {
-                _ if !self.has_hole(path) => {
+                _ if !has_hole => {
                     leading.push(path);
                     rest
                 }

@@ -137,6 +137,20 @@ fn many_values_take_linear_work() {
 }
 
 #[test]
+fn a_state_with_many_labels_finds_those_of_a_value() {
+    let model: String = (0..1000).map(|it| format!("0 get({it}, {}) 0;", it % 2 == 0)).collect();
+    let offered =
+        "forall i: D. <put(i, true) || exists b: Bool. val(b) && get(i, b) || get(i, false)>true";
+    assert!(verdict(&model, "", offered));
+    assert!(!verdict(&model, "", "forall i: D. <get(i, true)>true"));
+    assert!(verdict(
+        &model,
+        "",
+        "exists i: Nat. val(i == 5000) && <exists i: Nat. get(i, true) && val(i < 1)>true"
+    ));
+}
+
+#[test]
 fn deep_formulae_with_data_do_not_overflow_the_stack() {
     let text = format!("exists n: Nat. {}true", "<a(n)>".repeat(100_000));
     assert!(check_with(&model(&aut("0 a(1) 0")), &property(&text), mufix::Engine::Local).unwrap());

@@ -112,6 +112,8 @@ impl Lowering<'_> {
         {
             let has_hole = self.has_hole(path);
             body = match self.system.terms.paths[path] {
+                // Passing the same steps again for each outer quantifier would be quadratic.
+                _ if !has_hole && self.is_quantifier(rest) => break,
                 _ if !has_hole => {
                     leading.push(path);
                     rest
@@ -129,6 +131,11 @@ impl Lowering<'_> {
         let leading =
             leading.into_iter().reduce(|first, second| terms.path(Path::Sequence(first, second)));
         Ok(leading.map_or(inside, |path| terms.add(Term::Modal(mode, path, inside))))
+    }
+
+    fn is_quantifier(&self, term: TermId) -> bool {
+        let Term::Reset(symbol, _) = self.system.terms.get(term) else { return false };
+        matches!(self.holes.get(&symbol), Some(Hole::Quantifier(..)))
     }
 
     fn has_hole(&mut self, path: PathId) -> bool {

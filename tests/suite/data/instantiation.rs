@@ -157,6 +157,12 @@ fn deep_formulae_with_data_do_not_overflow_the_stack() {
 }
 
 #[test]
+fn deeply_nested_quantifiers_do_not_overflow_the_stack() {
+    let text = format!("{}true", "forall b: Bool. [a]".repeat(100_000));
+    assert!(check_with(&model(&aut("0 a 0")), &property(&text), mufix::Engine::Local).unwrap());
+}
+
+#[test]
 fn misuse_of_parameters_is_named() {
     let message = |text| outcome("", "", text).unwrap_err().to_string();
     assert!(message("nu X(n: Nat = 0). X").contains("`X` takes 1 argument"));

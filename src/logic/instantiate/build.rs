@@ -5,15 +5,15 @@ use std::rc::Rc;
 
 use hashbrown::HashMap;
 
+use super::choice::Choices;
 use super::{Effort, Gap, Job};
-use crate::base::{Arena, Error, Id, Result, deep, id_type};
-use crate::logic::data::{Block, CellId, Eval, Evaluator, Frame, UnitId, ValueId};
+use crate::base::{Arena, Result, deep, id_type};
+use crate::logic::data::{Frame, UnitId, ValueId};
 use crate::logic::lower::{Hole, Slot, Uses};
 use crate::logic::{Mode, Symbol, Term, TermId, VarId};
 use crate::model::LabelId;
 
 id_type!(NodeId);
-id_type!(ChoiceId);
 
 impl NodeId {
     pub(super) fn constant(value: bool) -> Self {
@@ -33,7 +33,10 @@ fn lookup(bindings: &Bindings, slot: Slot) -> Option<ValueId> {
 }
 
 /// `new` replaces what it has slots for.
-fn extended(bindings: &Bindings, new: impl Iterator<Item = (Slot, ValueId)>) -> Bindings {
+pub(super) fn extended(
+    bindings: &Bindings,
+    new: impl Iterator<Item = (Slot, ValueId)>,
+) -> Bindings {
     let mut all: Vec<_> = new.chain(bindings.iter().copied()).collect();
     all.sort_by_key(|it| it.0);
     all.dedup_by_key(|it| it.0);
@@ -75,17 +78,6 @@ pub(super) enum Node {
     Open(Gap),
 }
 
-/// A quantifier at work: a junction with an operand for each cell, which grows as cells split.
-struct Choice {
-    term: TermId,
-    bindings: Bindings,
-    focus: Focus,
-    node: Option<NodeId>,
-    unbuilt: Vec<CellId>,
-    cells: usize,
-    tries: usize,
-}
-
 pub(super) struct Graph<'j, 'a> {
     pub(super) job: &'j mut Job<'a>,
     pub(super) effort: Effort,
@@ -93,13 +85,8 @@ pub(super) struct Graph<'j, 'a> {
     pub(super) root: NodeId,
     /// Whether the labels that a step can have are known.
     pub(super) has_labels: bool,
+    pub(super) choices: Choices,
     known: HashMap<(TermId, Bindings), NodeId>,
-    choices: Arena<ChoiceId, Choice>,
-    owners: Vec<ChoiceId>,
-    /// The choices that have cells to build.
-    split: Vec<ChoiceId>,
-    /// Tries of all quantifiers together, since nested ones multiply.
-    tries: usize,
 }
 
 impl<'j, 'a> Graph<'j, 'a> {
@@ -107,52 +94,10 @@ impl<'j, 'a> Graph<'j, 'a> {
         job.evaluator.restart();
         let constants = [Mode::Any, Mode::All].map(|mode| Node::Junction(mode, Vec::new()));
         let (nodes, term) = (Vec::from(constants).into(), job.template.system.root);
-        let (root, known, choices, owners, split, tries) = Default::default();
-        let mut graph =
-            Self { job, effort, nodes, root, has_labels, known, choices, owners, split, tries };
+        let (root, known, choices) = Default::default();
+        let mut graph = Self { job, effort, nodes, root, has_labels, known, choices };
         graph.root = graph.build(term, &Bindings::default(), Focus::Whole)?;
         Ok(graph)
-    }
-
-    /// Evaluates, and splits cells until that has an answer.
-    pub(super) fn settle<T>(
-        &mut self,
-        mut evaluate: impl FnMut(&mut Evaluator<'a>) -> Eval<T>,
-    ) -> Result<Result<T, NodeId>> {
-        const QUANTIFIERS_IN_FULL: usize = 16;
-        let gap = loop {
-            let evaluator = &mut self.job.evaluator;
-            evaluator.refuel();
-            let need = match evaluate(evaluator) {
-                Ok(value) => return Ok(Ok(value)),
-                Err(Block::Limit(error)) => return Err(error),
-                Err(Block::Fault(fault)) => break Gap::Fault(fault),
-                Err(Block::Need(need)) => need,
-            };
-            let owner = self.owners[evaluator.cell_of(need.unknown).index()];
-            let choice = &mut self.choices[owner];
-            if need.endless {
-                (choice.tries, self.tries) = (choice.tries + 1, self.tries + 1);
-                if choice.tries > self.effort.tries
-                    || self.tries > self.effort.tries * QUANTIFIERS_IN_FULL
-                {
-                    break Gap::Tries(evaluator.gave_up(need));
-                }
-            }
-            let cells = evaluator.split(need);
-            choice.cells += cells.len();
-            let most = self.job.context.limits.max_variables;
-            if choice.cells > most {
-                return Err(Error::limit(
-                    format!("a quantifier has more than {most} cases"),
-                    "--max-variables",
-                ));
-            }
-            self.owners.extend(cells.iter().map(|_| owner));
-            choice.unbuilt.extend(cells);
-            self.split.extend(choice.node.map(|_| owner));
-        };
-        Ok(Err(self.nodes.push(Node::Open(gap))))
     }
 
     pub(super) fn build(
@@ -162,7 +107,7 @@ impl<'j, 'a> Graph<'j, 'a> {
         focus: Focus,
     ) -> Result<NodeId> {
         let Job { flow, context, .. } = &*self.job;
-        if (self.nodes.len() + self.owners.len()) as u64 > context.limits.max_size {
+        if (self.nodes.len() + self.choices.cell_count()) as u64 > context.limits.max_size {
             return Err(context.limits.too_large_a_formula());
         }
         match focus {
@@ -190,31 +135,6 @@ impl<'j, 'a> Graph<'j, 'a> {
         let node = deep(|| self.make(term, &key.1, Focus::Whole))?;
         self.known.insert(key, node);
         Ok(node)
-    }
-
-    /// A parameter can bring an unknown back to its own quantifier, which would then make another,
-    /// and so on for ever. So a quantifier takes unknowns only from those declared before it.
-    fn close_earlier_choices(
-        &mut self,
-        term: TermId,
-        bindings: &Bindings,
-    ) -> Result<Result<(), NodeId>> {
-        let template = self.job.template;
-        let Some(own) = template.bound_by(term).first() else { return Ok(Ok(())) };
-        for &(slot, value) in bindings.iter() {
-            while self.job.flow.live[term].binary_search(&slot).is_ok()
-                && let Some(unknown) =
-                    self.job.evaluator.unknowns_in(value).into_iter().find(|&it| {
-                        let owner = self.owners[self.job.evaluator.cell_of(it).index()];
-                        template.bound_by(self.choices[owner].term).first() >= Some(own)
-                    })
-            {
-                if let Err(open) = self.settle(|evaluator| evaluator.require(unknown))? {
-                    return Ok(Err(open));
-                }
-            }
-        }
-        Ok(Ok(()))
     }
 
     fn make(&mut self, term: TermId, bindings: &Bindings, focus: Focus) -> Result<NodeId> {
@@ -314,74 +234,6 @@ impl<'j, 'a> Graph<'j, 'a> {
             _ if operands.contains(&NodeId::neutral(mode.dual())) => NodeId::neutral(mode.dual()),
             _ => self.nodes.push(Node::Junction(mode, operands)),
         }
-    }
-
-    fn choose(&mut self, term: TermId, bindings: &Bindings, focus: Focus) -> Result<NodeId> {
-        let template = self.job.template;
-        let Some(&Hole::Quantifier(mode, ref slots)) = template.hole(term) else {
-            return self.build(term, bindings, focus);
-        };
-        let variables: Vec<_> = slots.iter().map(|&slot| template.slots[slot]).collect();
-        if !matches!(focus, Focus::After(..)) {
-            variables.iter().for_each(|&it| self.job.evaluator.warn_if_undeclared(it));
-        }
-        let unbuilt = vec![self.job.evaluator.whole_cell(UnitId::PROPERTY, &variables)];
-        let bindings = bindings.clone();
-        let id = self.choices.push(Choice {
-            term,
-            bindings,
-            focus,
-            node: None,
-            unbuilt,
-            cells: 1,
-            tries: 0,
-        });
-        self.owners.push(id);
-        let (mut operands, mut may_grow) = (Vec::new(), false);
-        while let Some(cell) = self.choices[id].unbuilt.pop() {
-            let operand = self.build_cell(id, cell)?;
-            if operand == NodeId::neutral(mode.dual()) {
-                return Ok(operand);
-            } else if operand != NodeId::neutral(mode) {
-                operands.push(operand);
-                may_grow |= self
-                    .job
-                    .evaluator
-                    .cell(cell)
-                    .iter()
-                    .any(|&it| !self.job.evaluator.unknowns_in(it).is_empty());
-            }
-        }
-        if !may_grow {
-            return Ok(self.join(mode, operands));
-        }
-        Ok(*self.choices[id].node.insert(self.nodes.push(Node::Junction(mode, operands))))
-    }
-
-    fn build_cell(&mut self, id: ChoiceId, cell: CellId) -> Result<NodeId> {
-        let (template, choice) = (self.job.template, &self.choices[id]);
-        let slots = template.bound_by(choice.term);
-        let values = self.job.evaluator.cell(cell);
-        let bindings =
-            extended(&choice.bindings, slots.iter().copied().zip(values.iter().copied()));
-        self.build(template.system.terms.children(choice.term)[0], &bindings, choice.focus)
-    }
-
-    /// Builds a cell that was split off a finished quantifier. Gives the junction and its new operand.
-    pub(super) fn grow(&mut self) -> Result<Option<(NodeId, NodeId)>> {
-        while let Some(&id) = self.split.last() {
-            let choice = &mut self.choices[id];
-            let Some((junction, cell)) = choice.node.zip(choice.unbuilt.pop()) else {
-                self.split.pop();
-                continue;
-            };
-            let operand = self.build_cell(id, cell)?;
-            if let Node::Junction(_, operands) = &mut self.nodes[junction] {
-                operands.push(operand);
-            }
-            return Ok(Some((junction, operand)));
-        }
-        Ok(None)
     }
 
     /// What a modality, or the front of a quantifier, asks of the state after a step with `label`.

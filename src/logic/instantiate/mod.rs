@@ -5,6 +5,7 @@
 //! between the two, so it has their verdict if they agree.
 
 mod build;
+mod choice;
 mod emit;
 mod explore;
 mod flow;

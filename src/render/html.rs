@@ -73,6 +73,10 @@ fn piece(piece: &Piece, notation: Notation, subject: VarId) -> String {
 fn formula(pieces: &[Piece], notation: Notation, subject: VarId) -> String {
     const OPERAND: &str = "<span class=\"operand\">";
     let (mut out, mut depth, mut is_marking) = (String::new(), 0, false);
+    // The first outermost operand takes in what leads up to it, which would else stand alone.
+    if pieces.iter().any(|it| it.token == Token::Begin) {
+        out += OPERAND;
+    }
     // A block stays open for the parentheses that close after it.
     let mut ended = 0;
     for it in pieces {
@@ -84,7 +88,7 @@ fn formula(pieces: &[Piece], notation: Notation, subject: VarId) -> String {
         match it.token {
             Token::Junction(_) if depth > DEEPEST_BLOCK => tags += "<wbr>",
             _ if depth > DEEPEST_BLOCK => {}
-            Token::Begin => tags += OPERAND,
+            Token::Begin if depth > 1 => tags += OPERAND,
             Token::Junction(_) => _ = write!(tags, "</span>{OPERAND}"),
             Token::End => ended += 1,
             _ => {}
@@ -169,7 +173,7 @@ impl LessonPage<'_> {
     }
 
     fn listing(row: &Row) -> Option<String> {
-        Some(row.holding.as_ref()?.listing(|name| visible(name).into_owned()))
+        Some(row.holding.as_ref()?.listing(str::to_owned))
     }
 
     /// The ids of the drawn states in which the row's variable holds.

@@ -187,4 +187,7 @@ fn picture(picture: &Picture, out: &mut String) {
         "\\end{{picture}}\n\\end{{center}}\n{}",
         picture.note.as_deref().unwrap_or("")
     );
+    for state in picture.key() {
+        _ = writeln!(out, "\\par {} is \\texttt{{{}}}", escaped(&state.text), escaped(&state.name));
+    }
 }

@@ -8,7 +8,7 @@ use super::notation::Notation;
 use super::picture::Picture;
 use super::wording::{self, Wording};
 use super::{Format, html, latex, text};
-use crate::base::{Context, Id, Limits, Result, clipped};
+use crate::base::{Context, Id, Limits, Result};
 use crate::gauss::{Derivation, Elimination, Rule, Standing, Step, most_shown, too_much_to_show};
 use crate::logic::{Origin, Piece, Plan, Printer, Sign, System, TermId, Token, VarId};
 use crate::model::{Lts, Space, StateId};
@@ -22,9 +22,9 @@ pub(super) struct Holding {
 }
 
 impl Holding {
-    fn new(states: FixedBitSet, lts: &Lts) -> Self {
+    fn new(states: FixedBitSet, lts: &Lts, picture: &Picture) -> Self {
         const MOST_LISTED: usize = 8;
-        let name = |state| clipped(&lts.names.get(StateId::new(state)), 24);
+        let name = |state| picture.name(lts, StateId::new(state));
         Self { names: states.ones().take(MOST_LISTED).map(name).collect(), states }
     }
 
@@ -106,7 +106,7 @@ impl Lesson {
         lts: &Lts,
         context: &Context,
     ) -> Result<()> {
-        self.picture = Some(Picture::new(lts, &[]));
+        let picture = self.picture.insert(Picture::new(lts, &[]));
         let closed = elimination.closed_step();
         let mut latest: Vec<Option<Rc<Holding>>> = vec![None; elimination.system.variables.len()];
         for (frame, step) in self.frames.iter_mut().zip(derivation.steps.iter().chain([&closed])) {
@@ -115,7 +115,7 @@ impl Lesson {
                 // Equal sets are stored once.
                 let latest = &mut latest[row.variable.index()];
                 if latest.as_ref().is_none_or(|latest| latest.states != states) {
-                    *latest = Some(Rc::new(Holding::new(states, lts)));
+                    *latest = Some(Rc::new(Holding::new(states, lts, picture)));
                 }
                 row.holding = latest.clone();
             }

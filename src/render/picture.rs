@@ -16,7 +16,8 @@ const MOST_WHOLE: usize = 24;
 const MOST_WITH_CONTEXT: usize = 12;
 const MOST_STATES: usize = 48;
 const MOST_ARROWS: usize = 64;
-const LONGEST_TEXT: usize = 22;
+const LONGEST_LABEL: usize = 22;
+const LONGEST_NAME: usize = 12;
 /// Of a character, in pixels. The formats pick fonts that are no wider.
 const CHARACTER_WIDTH: f64 = 9.0;
 const HEAD_LENGTH: f64 = 10.0;
@@ -24,7 +25,7 @@ const HEAD_LENGTH: f64 = 10.0;
 pub(super) struct State {
     pub(super) id: StateId,
     pub(super) name: String,
-    /// The name as far as it is drawn.
+    /// The name, or a number that stands for a long one.
     pub(super) text: String,
     pub(super) centre: Point,
     pub(super) width: f64,
@@ -54,8 +55,16 @@ fn width_of(text: &str) -> f64 {
     CHARACTER_WIDTH * display_width(text) as f64 + 6.0
 }
 
-fn shown(text: &str) -> String {
-    visible(&clipped(text, LONGEST_TEXT)).into_owned()
+fn shown(text: &str, longest: usize) -> String {
+    visible(&clipped(text, longest)).into_owned()
+}
+
+fn full_name(lts: &Lts, state: StateId) -> String {
+    shown(&lts.names.get(state), 200)
+}
+
+fn short_name(name: &str, at: usize) -> String {
+    if display_width(name) <= LONGEST_NAME { name.to_owned() } else { format!("#{at}") }
 }
 
 pub(super) fn label_text(lts: &Lts, label: LabelId) -> &str {
@@ -84,13 +93,16 @@ impl Picture {
     pub(super) fn new(lts: &Lts, mattering: &[Transition]) -> Self {
         let states = chosen_states(lts, mattering);
         let bundles = bundles(lts, &states, mattering);
-        let names: Vec<String> = states.iter().map(|&state| lts.names.get(state)).collect();
-        let widths: Vec<f64> =
-            names.iter().map(|name| (width_of(&shown(name)) + 12.0).max(2.0 * RADIUS)).collect();
+        let names: Vec<String> = states.iter().map(|&state| full_name(lts, state)).collect();
+        let widths: Vec<f64> = names
+            .iter()
+            .zip(0..)
+            .map(|(name, at)| (width_of(&short_name(name, at)) + 12.0).max(2.0 * RADIUS))
+            .collect();
         let (mut texts, mut links, mut drawn) = (Vec::new(), Vec::new(), vec![0; states.len()]);
         for (&(source, target, _), labels) in &bundles {
-            let labels_shown = labels.iter().take(LONGEST_TEXT).map(|&it| label_text(lts, it));
-            let text = shown(&labels_shown.collect::<Vec<_>>().join(", "));
+            let labels_shown = labels.iter().take(LONGEST_LABEL).map(|&it| label_text(lts, it));
+            let text = shown(&labels_shown.collect::<Vec<_>>().join(", "), LONGEST_LABEL);
             links.push(Link { source, target, label_width: width_of(&text) });
             texts.push(text);
             drawn[source] += labels.len();
@@ -101,8 +113,8 @@ impl Picture {
         });
         let state = |(at, name): (usize, String)| State {
             id: states[at],
-            text: shown(&name),
-            name: visible(&clipped(&name, 400)).into_owned(),
+            text: short_name(&name, at),
+            name,
             centre: layout.centres[at],
             width: widths[at],
             is_cut: drawn[at] < lts.rows().row(states[at]).len(),
@@ -120,6 +132,17 @@ impl Picture {
             entry,
             size: layout.size,
         }
+    }
+
+    /// The states that are drawn under a number.
+    pub(super) fn key(&self) -> impl Iterator<Item = &State> {
+        self.states.iter().filter(|state| state.text != state.name)
+    }
+
+    /// What a document with this picture calls any state of the model.
+    pub(super) fn name(&self, lts: &Lts, state: StateId) -> String {
+        let drawn = self.states.iter().find(|drawn| drawn.id == state);
+        drawn.map_or_else(|| full_name(lts, state), |drawn| drawn.text.clone())
     }
 }
 

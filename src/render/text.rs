@@ -19,7 +19,10 @@ const CHANGED: Style = AnsiColor::Magenta.on_default().bold();
 
 pub(super) fn lesson(lesson: &Lesson) -> String {
     let frames: Vec<String> = lesson.frames.iter().map(frame).collect();
-    frames.join("\n")
+    let key = lesson.picture.iter().flat_map(|picture| picture.key());
+    let key: String =
+        key.map(|state| format!("State {} is {}\n", state.text, state.name)).collect();
+    if key.is_empty() { frames.join("\n") } else { format!("{key}\n{}", frames.join("\n")) }
 }
 
 fn plain(pieces: &[Piece]) -> String {
@@ -37,7 +40,7 @@ fn frame(frame: &Frame) -> String {
     frame.kept_rows().for_each(|it| row(it, left_width, &mut out));
     let holdings = frame.kept_rows().filter_map(|row| {
         let name = row.left.last().map_or_else(String::new, |name| format!("{} ", name.text));
-        let states = row.holding.as_ref()?.listing(|name| visible(name).into_owned());
+        let states = row.holding.as_ref()?.listing(str::to_owned);
         Some(format!("{name}in {{{states}}}"))
     });
     let holdings: Vec<String> = holdings.collect();

@@ -78,3 +78,14 @@ fn json_holds_the_formula_and_its_size() {
     let object: serde_json::Value = serde_json::from_str(&run.out).unwrap();
     assert_eq!((&object["formula"], &object["size"]), (&"mu X. <a>X\n".into(), &3.into()));
 }
+
+#[test]
+fn a_state_with_a_long_name_gets_a_number_and_a_key() {
+    let folder =
+        Folder::with(&[("s.mcf", "X = <b>true;"), ("m.ccs", "P = a.b.(first.0 | second.0);")]);
+    let text = folder.run("eliminate s.mcf --model m.ccs --steps").out;
+    assert!(
+        text.starts_with("State #1 is b.(first") && text.contains("holds: X in {#1}"),
+        "{text}"
+    );
+}

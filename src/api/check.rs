@@ -4,11 +4,12 @@ use std::path::Path;
 
 use super::property::Asked;
 use super::{Model, Property, Workbench};
-use crate::base::{Diagnostic, Error, Id, Result};
+use crate::base::{Diagnostic, Error, ErrorKind, Id, Result};
 use crate::evidence::{self, Explanation, Run, Submodel, Verification};
 use crate::logic::{self, Direction, Plan, Product, System};
 use crate::model::{Space, StateId};
-use crate::solve::{self, Engine, Global, Solution};
+use crate::render;
+use crate::solve::{self, Engine, Solution};
 use crate::syntax::Input;
 
 /// What [`Workbench::check`] does besides deciding. None of it changes the verdict.
@@ -25,6 +26,10 @@ pub struct CheckOptions {
     pub evidence: bool,
     /// Write down the winning strategy, for [`Workbench::verify`].
     pub certificate: bool,
+    /// Draw the reason on the model, as a page of HTML.
+    pub page: bool,
+    /// Write the table of approximants. A model or a property that is too large for one is refused.
+    pub steps: bool,
 }
 
 /// The answer of [`Workbench::check`]. What was asked for and is missing has left a warning.
@@ -41,6 +46,17 @@ pub struct Checked {
     pub evidence: Option<Model>,
     /// The text of a certificate.
     pub certificate: Option<String>,
+    /// A page of HTML that needs no other file.
+    pub page: Option<String>,
+    /// The table of approximants, as lines of text.
+    pub steps: Option<String>,
+}
+
+/// The two halves of a model-checking game, and its solution.
+pub(super) struct Settled<'a> {
+    pub(super) plan: Plan,
+    pub(super) space: Space<'a>,
+    pub(super) solution: Solution,
 }
 
 fn uses_path(system: &System, wanted: impl Fn(&logic::Path) -> bool) -> bool {
@@ -57,27 +73,27 @@ impl Workbench {
     ) -> Result<Checked> {
         let context = &self.context;
         if let Some(automaton) = model.timed() {
-            if options.states || options.evidence || options.certificate {
+            if options.states
+                || options.evidence
+                || options.certificate
+                || options.page
+                || options.steps
+            {
                 return Err(Error::unsupported(
-                    "sets of states, evidence and certificates of timed automata",
+                    "sets of states, approximants, evidence and certificates of timed automata",
                 ));
             }
             let (holds, explanation) = self.check_timed(automaton, property, options.explain)?;
             return Ok(Checked { holds, explanation, ..Checked::default() });
         }
-        let (plan, mut space) = self.prepare(model, property, options)?;
-        let (whole, mut checked) = (space.whole(), Checked::default());
+        let steps = options.steps.then(|| self.approximants(model, property)).transpose()?;
+        let mut checked = Checked { steps, ..Checked::default() };
+        let Settled { plan, mut space, solution } = self.settle(model, property, options)?;
+        if let (true, Solution::Global(global)) = (options.states, &solution) {
+            let states = global.states(plan.system.root).ones().map(StateId::new);
+            checked.holds_in = Some(states.map(|state| space.state_name(state)).collect());
+        }
         let product = &mut Product { plan: &plan, space: &mut space };
-        let solution = match whole.filter(|_| options.states) {
-            Some(lts) => {
-                let global = Global::solve(&plan, lts, &[plan.system.root], context)?;
-                let states = global.states(plan.system.root).ones();
-                checked.holds_in =
-                    Some(states.map(|state| lts.names.get(StateId::new(state))).collect());
-                Solution::Global(global)
-            }
-            None => solve::solve(product, options.engine, context)?,
-        };
         checked.holds = solution.holds(product);
         let run = (options.explain || options.evidence).then(|| Run::find(product, &solution));
         if let Some(run) = self.unless_failed("reason", run) {
@@ -103,11 +119,52 @@ impl Workbench {
                 wanted.then(|| evidence::certificate(product, &solution, context)),
             ),
         };
+        let settled = Settled { plan, space, solution };
+        let page = options.page.then(|| self.check_page(model, property, settled, checked.holds));
+        checked.page = self.unless_failed("page", page);
         Ok(checked)
     }
 
+    /// Solves the game with the engine that suits the options and the model.
+    pub(super) fn settle<'a>(
+        &'a self,
+        model: &'a Model,
+        property: &Property,
+        options: &CheckOptions,
+    ) -> Result<Settled<'a>> {
+        /// Past this many positions, exploring a process whole is likely the faster way.
+        const LOCAL_BUDGET: usize = 200_000;
+        let context = &self.context;
+        let (plan, mut space) = self.prepare(model, property, options)?;
+        if options.engine == Engine::Auto && space.whole().is_none() {
+            let budget = LOCAL_BUDGET.min(context.limits.max_positions);
+            let product = &mut Product { plan: &plan, space: &mut space };
+            if let Some(solution) = Solution::within(product, budget, context)? {
+                return Ok(Settled { plan, space, solution });
+            }
+            // The plan speaks of labels and not of states, so it suits the whole process too, and
+            // its data stays instantiated as `verify` will have it.
+            match model.lts(context) {
+                Ok(lts) => space = Space::Whole(lts),
+                Err(error) if error.kind() == ErrorKind::Limit => {}
+                Err(error) => return Err(error),
+            }
+        }
+        let engine = if options.states { Engine::Global } else { options.engine };
+        let solution =
+            solve::solve(&mut Product { plan: &plan, space: &mut space }, engine, context)?;
+        Ok(Settled { plan, space, solution })
+    }
+
+    fn approximants(&self, model: &Model, property: &Property) -> Result<String> {
+        render::check_room_for_approximants(&mut model.space(&self.context)?)?;
+        let everywhere = CheckOptions { states: true, ..CheckOptions::default() };
+        let (plan, mut space) = self.prepare(model, property, &everywhere)?;
+        render::approximants(&Product { plan: &plan, space: &mut space })
+    }
+
     /// A limit that is met while explaining a verdict does not take the verdict away.
-    fn unless_failed<T>(&self, what: &str, outcome: Option<Result<T>>) -> Option<T> {
+    pub(super) fn unless_failed<T>(&self, what: &str, outcome: Option<Result<T>>) -> Option<T> {
         let warn = |error: &Error| {
             let message = format!("the verdict stands, but there is no {what}: {error}");
             self.context.warn(Diagnostic { message, ..error.diagnostic().clone() });

@@ -2,7 +2,7 @@
 
 use super::relation::Kind;
 use super::{CharacterizeOptions, CheckOptions, Model, Property, Relation, Workbench};
-use crate::base::{Diagnostic, Result};
+use crate::base::{Diagnostic, Error, Result};
 use crate::evidence::{self, Effort, Explanation};
 use crate::model::Space;
 use crate::relation::traces::{self, Inclusion};
@@ -25,6 +25,8 @@ pub struct CompareOptions {
     pub witness: bool,
     /// Certify the check of the left's characteristic system on the right.
     pub certificate: bool,
+    /// Draw both models, with the reason if the answer is no, as a page of HTML.
+    pub page: bool,
 }
 
 /// The answer of [`Workbench::compare`]. What was asked for and is missing has left a warning.
@@ -39,6 +41,8 @@ pub struct Compared {
     pub witness: Option<String>,
     /// For [`Workbench::verify`] with the right and [`Workbench::comparison_property`].
     pub certificate: Option<String>,
+    /// A page of HTML that needs no other file.
+    pub page: Option<String>,
 }
 
 impl CompareOptions {
@@ -56,6 +60,10 @@ impl Workbench {
         relation: &Relation,
         options: &CompareOptions,
     ) -> Result<Compared> {
+        if options.page && matches!(relation.kind, Kind::Timed(_)) {
+            return Err(Error::unsupported("a page of evidence for timed automata"));
+        }
+        let options = &CompareOptions { evidence: options.evidence || options.page, ..*options };
         let mut compared = self.one_way([left, right], Side::Left, relation, options)?;
         let is_symmetric =
             matches!(relation.kind, Kind::Clauses(Definition { shortcut: Some(_), .. }));
@@ -80,6 +88,12 @@ impl Workbench {
             let certify = CheckOptions { certificate: true, ..CheckOptions::default() };
             compared.certificate = self.check(right, &property, &certify)?.certificate;
         }
+        let page = options.page.then(|| {
+            let ways = if options.both { " both ways" } else { "" };
+            let question = format!("related by {}{ways}", relation.name);
+            self.compare_page([left, right], &question, &compared)
+        });
+        compared.page = self.unless_failed("page", page);
         Ok(compared)
     }
 

@@ -3,9 +3,10 @@
 use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
-use mufix::{CheckOptions, Checked, Data, Engine, Error, Model, Property, Result};
+use mufix::{CheckOptions, Checked, Data, Engine, Error, Model, ModelFormat, Property, Result};
 use serde_json::{Value, json};
 
+use super::output::{has_extension, is_standard};
 use super::shell::{Shell, Status, explanation_json, verdict_line};
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -76,6 +77,9 @@ pub(super) struct Check {
     /// List every state that satisfies the property
     #[arg(long)]
     states: bool,
+    /// Show the approximants of each fixpoint, round by round, on a small model
+    #[arg(long)]
+    steps: bool,
     /// Write the part of the model that suffices (.aut, .alts, .fsm, .dot), or a page (.html)
     #[arg(long, value_name = "FILE")]
     evidence: Option<PathBuf>,
@@ -88,8 +92,10 @@ impl Check {
     fn options(&self, shell: &Shell) -> CheckOptions {
         let mut options = CheckOptions::default();
         options.states = self.states;
+        options.steps = self.steps;
         options.explain = !shell.quiet;
-        options.evidence = self.evidence.is_some();
+        options.page = self.evidence.as_ref().is_some_and(|path| has_extension(path, "html"));
+        options.evidence = self.evidence.is_some() && !options.page;
         options.certificate = self.certificate.is_some();
         options.engine = match self.engine {
             EngineName::Auto => Engine::Auto,
@@ -103,17 +109,26 @@ impl Check {
         if self.files.len() > 1 {
             return self.run_each(shell);
         }
+        let options = self.options(shell);
+        // A misspelt extension should not wait for a long check.
+        if let Some(path) = self.evidence.as_ref().filter(|it| options.evidence && !is_standard(it))
+            && ModelFormat::of_path(path).is_err()
+        {
+            return Err(Error::input(format!(
+                "--evidence writes .aut, .alts, .fsm, .dot or .html, and {} is none of these",
+                path.display()
+            )));
+        }
         let property = self.property.load(shell, self.files.first().map(PathBuf::as_path))?;
         let model = shell.model(&self.model)?;
-        let checked = shell.bench.check(&model, &property, &self.options(shell))?;
+        let checked = shell.bench.check(&model, &property, &options)?;
         shell.answer(|| object(&checked), || verdict_line(checked.holds) + &details(&checked))?;
         if let Some((evidence, path)) = checked.evidence.as_ref().zip(self.evidence.as_ref()) {
             shell.write_model(evidence, path)?;
         }
-        if let Some((certificate, path)) =
-            checked.certificate.as_ref().zip(self.certificate.as_ref())
+        for (text, path) in [(checked.page, self.evidence), (checked.certificate, self.certificate)]
         {
-            shell.write_text(certificate, path)?;
+            text.zip(path).map_or(Ok(()), |(text, path)| shell.write_text(&text, &path))?;
         }
         Ok(Status::of(checked.holds))
     }
@@ -163,6 +178,9 @@ fn object(checked: &Checked) -> Value {
     if let Some(states) = &checked.holds_in {
         object["holds_in"] = json!(states);
     }
+    if let Some(steps) = &checked.steps {
+        object["steps"] = json!(steps);
+    }
     if let Some(explanation) = &checked.explanation {
         object["explanation"] = explanation_json(explanation);
     }
@@ -177,5 +195,6 @@ fn details(checked: &Checked) -> String {
         }
         _ => format!("It holds in: {}\n", states.join(" ")),
     });
-    states.into_iter().chain(checked.explanation.as_ref().map(ToString::to_string)).collect()
+    let explanation = checked.explanation.as_ref().map(ToString::to_string);
+    checked.steps.clone().into_iter().chain(states).chain(explanation).collect()
 }

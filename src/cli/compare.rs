@@ -6,6 +6,7 @@ use clap::ValueEnum;
 use mufix::{CompareOptions, Model, Result, Route};
 use serde_json::{Value, json};
 
+use super::output::has_extension;
 use super::shell::{Shell, Status, explanation_json, verdict_line};
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -62,6 +63,7 @@ impl Compare {
         options.both = self.both;
         options.explain = !shell.quiet;
         options.evidence = self.evidence.is_some();
+        options.page = self.evidence.as_ref().is_some_and(|path| has_extension(path, "html"));
         options.witness = self.witness.is_some();
         options.certificate = self.certificate.is_some();
         options.route = match self.via {
@@ -80,7 +82,7 @@ impl Compare {
         })?;
         let formula = compared.explanation.and_then(|explanation| explanation.formula);
         for (text, path) in [
-            (formula, self.evidence),
+            (if options.page { compared.page } else { formula }, self.evidence),
             (compared.witness, self.witness),
             (compared.certificate, self.certificate),
         ] {

@@ -9,10 +9,12 @@ mod eliminate;
 mod info;
 mod man;
 mod output;
+mod play;
 mod reduce;
 mod relations;
 mod shell;
 mod solve;
+mod translate;
 mod verify;
 
 use std::process::ExitCode;
@@ -47,6 +49,8 @@ enum Command {
     Characterize(characterize::Characterize),
     Eliminate(eliminate::Eliminate),
     Solve(solve::Solve),
+    Play(play::Play),
+    Translate(translate::Translate),
     Reduce(reduce::Reduce),
     Convert(convert::Convert),
     Verify(verify::Verify),
@@ -63,6 +67,8 @@ pub(crate) fn main() -> ExitCode {
         Command::Check(command) => command.run(shell),
         Command::Eliminate(command) => command.run(shell),
         Command::Solve(command) => command.run(shell),
+        Command::Play(command) => command.run(shell),
+        Command::Translate(command) => command.run(shell),
         Command::Convert(command) => command.run(shell),
         Command::Compare(command) => command.run(shell),
         Command::Characterize(command) => command.run(shell),

@@ -1,9 +1,10 @@
-//! Reasons for answers: runs, distinguishing formulae, witnesses and certificates.
+//! Reasons for answers: runs, distinguishing formulae, witnesses, certificates and games.
 
 mod certificate;
 mod distinguish;
 mod explanation;
 mod narrate;
+mod play;
 mod run;
 mod submodel;
 mod verify;
@@ -13,6 +14,8 @@ pub(crate) use certificate::certificate;
 pub(crate) use distinguish::{Effort, distinguish};
 pub use explanation::{Explanation, RunStep};
 pub(crate) use narrate::{narrate, narrate_trace};
+pub use play::Game;
+pub(crate) use play::{BisimulationGame, CheckingGame, captions};
 pub(crate) use run::Run;
 pub(crate) use submodel::Submodel;
 pub use verify::Verification;

@@ -1,5 +1,6 @@
 //! Documents for people: terminal text, LaTeX and HTML.
 
+mod approximants;
 mod evidence;
 mod html;
 mod latex;
@@ -8,9 +9,11 @@ mod lesson;
 mod notation;
 mod picture;
 mod text;
+pub(crate) mod translate;
 mod wording;
 mod wrap;
 
+pub(crate) use approximants::{approximants, check_room_for_approximants};
 pub(crate) use evidence::{EvidencePage, Panel, evidence_page};
 pub(crate) use lesson::Lesson;
 

@@ -9,4 +9,5 @@ mod model;
 mod relation;
 mod solve;
 mod support;
+mod teaching;
 mod timed;

@@ -1,0 +1,72 @@
+//! A property as a LaTeX document.
+
+use std::fmt::Write;
+
+use super::check_size;
+use crate::base::{Limits, Result};
+use crate::gauss::{Elimination, Order};
+use crate::logic::{Origin, Piece, Printer, System, Token};
+use crate::render::latex::formula;
+use crate::render::notation::Notation;
+use crate::render::wrap::wrap;
+
+const PREAMBLE: &str = "\\documentclass{article}
+\\usepackage[T1]{fontenc}
+\\usepackage[utf8]{inputenc}
+\\usepackage{amsmath}
+\\allowdisplaybreaks
+";
+/// How many characters of .mcf text fill a line once they are typeset.
+const WIDTH: usize = 70;
+/// TeX holds a whole display in memory.
+const MOST_LINES_A_DISPLAY: usize = 40;
+
+/// The two sides of an equation. A formula has no left.
+type Row = [Vec<Piece>; 2];
+
+/// What is asked about, unless that is the first variable, and then every equation.
+fn equation_rows(system: &System) -> Result<Vec<Row>> {
+    let (mut printer, mut rows) = (Printer::new(system).reusing_names(), Vec::new());
+    let order = system.ordered_variables();
+    if order.first().is_none_or(|&first| system.variables[first].term != system.root) {
+        rows.push([Vec::new(), printer.pieces(system.root, system.root)?]);
+    }
+    for variable in order.iter().map(|&it| &system.variables[it]) {
+        let mut left = printer.pieces(variable.term, variable.term)?;
+        if variable.origin != Origin::Definition {
+            let (token, text) = (Token::Sign(variable.sign), variable.sign.keyword().into());
+            left.insert(0, Piece { token, text, is_marked: false });
+        }
+        rows.push([left, printer.pieces(variable.body, variable.body)?]);
+    }
+    Ok(rows)
+}
+
+/// A formula stays a formula, and a system a system.
+pub(crate) fn typeset(system: System, limits: &Limits) -> Result<String> {
+    check_size(&system, limits)?;
+    let rows = if system.variables.iter().all(|(_, it)| it.origin == Origin::Binder) {
+        let Elimination { system, formula, .. } = Elimination::new(system, Order::Auto, limits)?;
+        vec![[Vec::new(), Printer::new(&system).pieces(formula, formula)?]]
+    } else {
+        equation_rows(&system)?
+    };
+    let notation = Notation::new(rows.iter().flatten().flatten());
+    let mut lines = Vec::new();
+    for [left, right] in &rows {
+        let mut start = formula(left, notation) + if left.is_empty() { "" } else { " ={}" };
+        for line in wrap(right, WIDTH) {
+            let indent = "\\quad ".repeat(line.indent.div_ceil(3));
+            let (start, rest) = (std::mem::take(&mut start), formula(line.pieces, notation));
+            lines.push(format!("  {start} & {indent}{rest}"));
+        }
+        if let Some(last) = lines.last_mut().filter(|_| left.is_empty() && rows.len() > 1) {
+            *last += " \\quad\\text{where}";
+        }
+    }
+    let mut out = format!("{PREAMBLE}\\begin{{document}}\n");
+    for display in lines.chunks(MOST_LINES_A_DISPLAY) {
+        _ = writeln!(out, "\\begin{{align*}}\n{}\n\\end{{align*}}", display.join(" \\\\\n"));
+    }
+    Ok(out + "\\end{document}\n")
+}

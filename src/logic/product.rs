@@ -34,7 +34,8 @@ pub(crate) struct Step {
     /// Whether each of the first 64 labels matches.
     first_labels: u64,
     cover: Cover,
-    labels: Vec<LabelId>,
+    /// Empty if `first_labels` says all, and there is more than one.
+    labels: Box<[LabelId]>,
 }
 
 impl Step {
@@ -42,11 +43,14 @@ impl Step {
         labels.sort_unstable();
         let listed =
             labels.iter().filter(|label| label.0 < 64).fold(0, |bits, label| bits | 1 << label.0);
+        if labels.len() > 1 && labels.iter().all(|label| label.0 < 64) {
+            labels.clear();
+        }
         Self {
             direction,
             first_labels: if cover == Cover::Only { listed } else { !listed },
             cover,
-            labels,
+            labels: labels.into(),
         }
     }
 
@@ -58,14 +62,25 @@ impl Step {
         self.labels.binary_search(&label).is_ok() == (self.cover == Cover::Only)
     }
 
+    #[inline]
+    pub(crate) fn only_forward_label(&self) -> Option<LabelId> {
+        match (self.direction, self.cover, &self.labels[..]) {
+            (Direction::Forward, Cover::Only, &[only]) => Some(only),
+            _ => None,
+        }
+    }
+
     /// The matching edges of a state's row in this step's direction.
     #[inline]
-    pub(crate) fn edges<'a>(&'a self, row: &'a [Edge]) -> impl Iterator<Item = &'a Edge> + Clone {
-        let is_long_and_sorted = row.len() > 16 && self.direction == Direction::Forward;
-        let row = match self.labels[..] {
-            [only] if is_long_and_sorted && self.cover == Cover::Only => Edge::labelled(row, only),
-            _ => row,
-        };
+    pub(crate) fn edges<'a>(
+        &'a self,
+        mut row: &'a [Edge],
+    ) -> impl Iterator<Item = &'a Edge> + Clone {
+        if row.len() > 16
+            && let Some(only) = self.only_forward_label()
+        {
+            row = Edge::labelled(row, only);
+        }
         row.iter().filter(|edge| self.matches(edge.label))
     }
 }
@@ -127,6 +142,12 @@ impl Plan {
             false => annotations.agent_rings(space.state_count()),
         };
         Ok(Self { priorities: priorities(&system), system, steps, atoms, rings })
+    }
+
+    /// Frees what only printing needs, which is much of a large generated system.
+    pub(crate) fn never_printed(mut self) -> Self {
+        self.system.terms.name_sets = crate::base::Interner::default();
+        self
     }
 
     #[inline]

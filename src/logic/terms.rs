@@ -276,6 +276,11 @@ impl Terms {
         self.path(Path::Step(direction, names))
     }
 
+    /// Whether some modality follows steps backward, which takes a whole model.
+    pub(crate) fn looks_backward(&self) -> bool {
+        self.paths.iter().any(|(_, path)| matches!(path, Path::Step(Direction::Backward, _)))
+    }
+
     /// `tau*`.
     pub(crate) fn taus(&mut self) -> PathId {
         let tau = self.action(crate::model::label::TAU);

@@ -2,60 +2,17 @@
 
 use std::cell::OnceCell;
 
-use super::{Game, Vertex};
-use crate::base::{Digraph, Id};
+use super::{Game, Outcome, Vertex};
+use crate::base::{Digraph, Grouped, Id};
 use crate::logic::{Mode, Priority};
 
-#[derive(Clone)]
-struct Adjacency {
-    offsets: Vec<u32>,
-    targets: Vec<Vertex>,
-}
-
-impl Adjacency {
-    #[inline]
-    fn of(&self, vertex: Vertex) -> &[Vertex] {
-        &self.targets
-            [self.offsets[vertex.index()] as usize..self.offsets[vertex.index() + 1] as usize]
-    }
-
-    fn reversed(&self) -> Self {
-        let count = self.offsets.len() - 1;
-        let mut offsets = vec![0u32; count + 1];
-        self.targets.iter().for_each(|target| offsets[target.index()] += 1);
-        for vertex in 1..=count {
-            offsets[vertex] += offsets[vertex - 1];
-        }
-        let mut targets = vec![Vertex(0); self.targets.len()];
-        for source in (0..count).map(Vertex::new).rev() {
-            for target in self.of(source) {
-                offsets[target.index()] -= 1;
-                targets[offsets[target.index()] as usize] = source;
-            }
-        }
-        Self { offsets, targets }
-    }
-}
-
 /// Built a vertex at a time: its moves, then the vertex.
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub(crate) struct ExplicitGame {
     owners: Vec<Mode>,
     priorities: Vec<Priority>,
-    successors: Adjacency,
-    predecessors: OnceCell<Adjacency>,
-}
-
-impl Default for ExplicitGame {
-    fn default() -> Self {
-        let successors = Adjacency { offsets: vec![0], targets: Vec::new() };
-        Self {
-            owners: Vec::new(),
-            priorities: Vec::new(),
-            successors,
-            predecessors: OnceCell::new(),
-        }
-    }
+    successors: Grouped<Vertex>,
+    predecessors: OnceCell<Grouped<Vertex>>,
 }
 
 impl ExplicitGame {
@@ -85,17 +42,17 @@ impl ExplicitGame {
 
     #[inline]
     pub(crate) fn add_move(&mut self, target: Vertex) {
-        self.successors.targets.push(target);
+        self.successors.values.push(target);
     }
 
     pub(crate) fn add_vertex(&mut self, owner: Mode, priority: Priority) {
         self.owners.push(owner);
         self.priorities.push(priority);
-        self.successors.offsets.push(self.successors.targets.len() as u32);
+        self.successors.close_group();
     }
 
     pub(crate) fn moves(&self, vertex: Vertex) -> &[Vertex] {
-        self.successors.of(vertex)
+        self.successors.get(vertex.index())
     }
 }
 
@@ -116,17 +73,26 @@ impl Game for ExplicitGame {
         self.priorities[vertex.index()]
     }
 
-    fn exit(&self, vertex: Vertex) -> Option<Mode> {
-        self.moves(vertex).is_empty().then(|| self.owner(vertex).dual())
+    fn start_forcing(&self, outcome: &mut Outcome, idle: Option<Mode>) -> bool {
+        let dead_ends = self.vertices().filter(|&vertex| self.moves(vertex).is_empty());
+        dead_ends.for_each(|vertex| outcome.mark(vertex, self.owner(vertex).dual()));
+        !outcome.has_seeds(idle)
     }
 
-    fn for_each_successor(&self, vertex: Vertex, visit: impl FnMut(Vertex)) {
-        self.moves(vertex).iter().copied().for_each(visit);
+    fn find_successor(
+        &self,
+        vertex: Vertex,
+        mut wanted: impl FnMut(Vertex) -> bool,
+    ) -> Option<Vertex> {
+        self.moves(vertex).iter().copied().find(|&next| wanted(next))
     }
 
     fn for_each_predecessor(&self, vertex: Vertex, visit: impl FnMut(Vertex)) {
-        let predecessors = self.predecessors.get_or_init(|| self.successors.reversed());
-        predecessors.of(vertex).iter().copied().for_each(visit);
+        let turned = |source| self.moves(source).iter().map(move |target| (target.index(), source));
+        let predecessors = self
+            .predecessors
+            .get_or_init(|| Grouped::new(self.capacity(), || self.vertices().flat_map(turned)));
+        predecessors.get(vertex.index()).iter().copied().for_each(visit);
     }
 }
 

@@ -1,7 +1,5 @@
 //! Max-parity games, explicit or not, and the steps in which they are solved.
 
-use std::collections::VecDeque;
-
 use fixedbitset::FixedBitSet;
 
 use super::{ExplicitGame, zielonka};
@@ -10,6 +8,9 @@ use crate::logic::{Mode, Priority};
 
 id_type!(Vertex);
 
+/// Vertices whose predecessors are read together, so that the cache misses overlap.
+pub(super) const BATCH: usize = 128;
+
 /// `Mode::Any` is the prover, or player 0, who wins if the highest priority that recurs is even.
 pub(crate) trait Game {
     /// Every vertex is below this.
@@ -17,36 +18,34 @@ pub(crate) trait Game {
     fn vertices(&self) -> impl Iterator<Item = Vertex>;
     fn owner(&self, vertex: Vertex) -> Mode;
     fn priority(&self, vertex: Vertex) -> Priority;
-    /// The winner, if the owner has no move or has a winning one that leaves the game.
-    fn exit(&self, vertex: Vertex) -> Option<Mode>;
-    /// An edge may repeat, as often here as among the predecessors.
-    fn for_each_successor(&self, vertex: Vertex, visit: impl FnMut(Vertex));
+    /// Decides the exits: the vertices whose owner has no move, or has a winning one that leaves the
+    /// game. It may go on to decide what can be forced from those, as [`Outcome::forced`] does, and
+    /// returns whether nothing of that is left.
+    fn start_forcing(&self, outcome: &mut Outcome, idle: Option<Mode>) -> bool;
+    /// The first successor that is `wanted`.
+    fn find_successor(&self, vertex: Vertex, wanted: impl FnMut(Vertex) -> bool) -> Option<Vertex>;
+    /// An edge may repeat, as often here as among the successors.
     fn for_each_predecessor(&self, vertex: Vertex, visit: impl FnMut(Vertex));
 
-    fn out_degree(&self, vertex: Vertex) -> u32 {
-        let mut degree = 0;
-        self.for_each_successor(vertex, |_| degree += 1);
-        degree
+    #[inline]
+    fn for_each_successor(&self, vertex: Vertex, mut visit: impl FnMut(Vertex)) {
+        self.find_successor(vertex, |next| {
+            visit(next);
+            false
+        });
     }
 
-    fn find_successor(&self, vertex: Vertex, wanted: impl Fn(Vertex) -> bool) -> Option<Vertex> {
-        let mut found = None;
-        self.for_each_successor(vertex, |next| {
-            if found.is_none() && wanted(next) {
-                found = Some(next);
-            }
-        });
-        found
-    }
+    /// A hint that the predecessors of these are about to be read.
+    fn warm_predecessors(&self, _vertices: &[Vertex]) {}
 }
 
 /// Who wins each vertex, and how.
 pub(crate) struct Outcome {
     pub(super) prover_wins: FixedBitSet,
     pub(super) decided: FixedBitSet,
-    /// Of a decided vertex, its owner's winning move plus one, or 0 for an exit or no move. Of any
-    /// other, how many of its moves are not yet known to lose, or 0 before they are counted.
-    notes: Vec<u32>,
+    /// Of a vertex that its owner wins, the winning move plus one, or 0 for an exit. Of an open
+    /// one, while it is being counted, how many of its moves are not known to lose.
+    pub(super) notes: Vec<u32>,
 }
 
 impl Outcome {
@@ -64,48 +63,17 @@ impl Outcome {
     pub(super) fn of_one_sign(game: &impl Game, favoured: Mode) -> Self {
         let mut outcome = Self::forced(game, Some(favoured));
         if favoured == Mode::Any {
-            let open = game.vertices().filter(|it| !outcome.decided.contains(it.index()));
-            open.for_each(|vertex| outcome.prover_wins.insert(vertex.index()));
+            let won = std::mem::take(&mut outcome.prover_wins);
+            outcome.prover_wins = outcome.decided.clone();
+            outcome.prover_wins.toggle_range(..);
+            outcome.prover_wins.union_with(&won);
         }
         outcome
     }
 
-    /// Decides the vertices from which a player other than `idle` can force an exit, breadth first.
-    fn forced(game: &impl Game, idle: Option<Mode>) -> Self {
-        let unset = FixedBitSet::with_capacity(game.capacity());
-        let notes = vec![0; game.capacity()];
-        let mut outcome = Self { prover_wins: unset.clone(), decided: unset, notes };
-        let mut queue = VecDeque::new();
-        game.vertices().for_each(|vertex| {
-            if let Some(winner) = game.exit(vertex) {
-                outcome.decided.insert(vertex.index());
-                outcome.prover_wins.set(vertex.index(), winner == Mode::Any);
-                if Some(winner) != idle {
-                    queue.push_back(vertex);
-                }
-            }
-        });
-        while let Some(vertex) = queue.pop_front() {
-            let winner = outcome.winner(vertex);
-            game.for_each_predecessor(vertex, |before| {
-                if outcome.decided.contains(before.index()) {
-                    return;
-                }
-                let choice = if game.owner(before) == winner {
-                    Some(vertex)
-                } else {
-                    let note = &mut outcome.notes[before.index()];
-                    *note = if *note == 0 { game.out_degree(before) } else { *note } - 1;
-                    if *note > 0 {
-                        return;
-                    }
-                    None
-                };
-                outcome.decide(before, winner, choice);
-                queue.push_back(before);
-            });
-        }
-        outcome
+    pub(super) fn undecided(capacity: usize) -> Self {
+        let unset = FixedBitSet::with_capacity(capacity);
+        Self { prover_wins: unset.clone(), decided: unset, notes: vec![0; capacity] }
     }
 
     /// Zielonka's algorithm is quadratic and worse on a long chain of small games; this is not.
@@ -151,15 +119,27 @@ impl Outcome {
         part
     }
 
+    /// Decides a vertex whose note is 0, or means nothing because its owner loses.
     #[inline]
-    pub(super) fn decide(&mut self, vertex: Vertex, winner: Mode, choice: Option<Vertex>) {
+    pub(super) fn mark(&mut self, vertex: Vertex, winner: Mode) {
         self.decided.insert(vertex.index());
         self.prover_wins.set(vertex.index(), winner == Mode::Any);
+    }
+
+    #[inline]
+    pub(super) fn decide(&mut self, vertex: Vertex, winner: Mode, choice: Option<Vertex>) {
+        self.mark(vertex, winner);
         self.notes[vertex.index()] = choice.map_or(0, |next| next.0 + 1);
     }
 
-    fn known(&self, vertex: Vertex) -> Option<Mode> {
-        self.decided[vertex.index()].then(|| self.winner(vertex))
+    #[inline]
+    pub(super) fn note_choice(&mut self, vertex: Vertex, choice: Vertex) {
+        self.notes[vertex.index()] = choice.0 + 1;
+    }
+
+    #[inline]
+    pub(super) fn known(&self, vertex: Vertex) -> Option<Mode> {
+        self.decided.contains(vertex.index()).then(|| self.winner(vertex))
     }
 
     #[inline]

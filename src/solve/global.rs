@@ -9,10 +9,10 @@ use rayon::prelude::*;
 use super::Outcome;
 use super::block::{BlockGame, Graphs, Layout};
 use crate::base::{Arena, Components, Context, Error, Id, Result};
-use crate::logic::{Mode, Move, Plan, Position, Shape, TermId};
-use crate::model::{Lts, StateId};
+use crate::logic::{Mode, Move, Plan, Position, Shape, Step, TermId};
+use crate::model::{Lts, Rows, StateId};
 
-const WORD_BITS: usize = usize::BITS as usize;
+pub(super) const WORD_BITS: usize = usize::BITS as usize;
 
 pub(crate) struct Global {
     values: Arena<TermId, FixedBitSet>,
@@ -35,7 +35,7 @@ pub(super) fn junction<'a>(
     states
 }
 
-fn states_where(lts: &Lts, holds: impl Fn(StateId) -> bool + Sync) -> FixedBitSet {
+pub(super) fn states_where(lts: &Lts, holds: impl Fn(StateId) -> bool + Sync) -> FixedBitSet {
     const WORDS_A_TASK: usize = 1 << 8;
     let count = lts.state_count();
     let mut states = FixedBitSet::with_capacity(count);
@@ -48,6 +48,13 @@ fn states_where(lts: &Lts, holds: impl Fn(StateId) -> bool + Sync) -> FixedBitSe
         words => words.par_iter_mut().enumerate().with_min_len(WORDS_A_TASK).for_each(fill),
     }
     states
+}
+
+/// A modality's value, where `decisive` is the value of `body` that settles it.
+#[inline]
+fn holds_in(rows: &Rows, step: &Step, body: &FixedBitSet, decisive: bool, state: StateId) -> bool {
+    step.edges(rows.row(state)).any(|edge| body.contains(edge.target.index()) == decisive)
+        == decisive
 }
 
 impl Global {
@@ -78,7 +85,8 @@ impl Global {
         roots: &[TermId],
         context: &Context,
     ) -> Result<Self> {
-        let graphs = Graphs { lts, plan, reversed_rings: OnceCell::new() };
+        let graphs =
+            Graphs { lts, plan, reversed_rings: OnceCell::new(), sources: OnceCell::new() };
         let values = vec![FixedBitSet::new(); plan.system.terms.len()].into();
         let mut global = Self { values, blocks: Vec::new(), homes: HashMap::new() };
         for (done, members) in Self::blocks(plan, lts, roots, context)?.iter().enumerate() {
@@ -105,10 +113,14 @@ impl Global {
                 let (step, body, decisive) =
                     (plan.step(path), &self.values[body], mode == Mode::Any);
                 let rows = graphs.along(step.direction);
-                states_where(lts, |state| {
-                    let mut edges = step.edges(rows.row(state));
-                    edges.any(|edge| body.contains(edge.target.index()) == decisive) == decisive
-                })
+                if let Some(sources) = graphs.rare_sources(step) {
+                    let mut states = junction(mode, std::iter::empty(), lts);
+                    sources.iter().for_each(|&state| {
+                        states.set(state.index(), holds_in(rows, step, body, decisive, state))
+                    });
+                    return states;
+                }
+                states_where(lts, |state| holds_in(rows, step, body, decisive, state))
             }
         }
     }
@@ -130,6 +142,11 @@ impl Global {
                 [layout.vertex(node, StateId(0)).index() / WORD_BITS..];
             let words = words[..states.div_ceil(WORD_BITS)].iter().copied();
             self.values[term] = FixedBitSet::with_capacity_and_blocks(states, words);
+            // The last word may go on past the last state.
+            let spare = states.next_multiple_of(WORD_BITS) - states;
+            if let Some(last) = self.values[term].as_mut_slice().last_mut() {
+                *last &= usize::MAX >> spare;
+            }
             self.homes.insert(term, (self.blocks.len(), node));
         }
         self.blocks.push((layout, outcome));

@@ -5,6 +5,7 @@ mod block;
 mod boolean;
 mod engine;
 mod explicit;
+mod forced;
 mod game;
 mod global;
 mod local;

@@ -5,6 +5,7 @@
 
 use std::cmp::Reverse;
 
+use super::game::BATCH;
 use super::{Game, Outcome, Vertex};
 use crate::base::{Context, Id};
 use crate::logic::{Mode, favoured};
@@ -42,6 +43,7 @@ struct Solver<'a, G> {
     slots: Vec<Slot>,
     trail: Vec<Vertex>,
     counted: Vec<Vertex>,
+    edges: Vec<(Vertex, usize)>,
 }
 
 /// Decides the open vertices of `outcome`, which must form a game without dead ends. Returns
@@ -60,7 +62,8 @@ pub(super) fn solve(
     order.sort_by_key(|&vertex| Reverse(game.priority(vertex)));
     let mut slots = vec![Slot { place: 0, escapes: 0 }; game.capacity()];
     order.iter().for_each(|vertex| slots[vertex.index()].place = FREE);
-    let mut solver = Solver { game, outcome, slots, trail: Vec::new(), counted: Vec::new() };
+    let mut solver =
+        Solver { game, outcome, slots, trail: Vec::new(), counted: Vec::new(), edges: Vec::new() };
     let (mut levels, mut cursor, mut work) = (Vec::new(), 0, 0);
     loop {
         while solver.trail.len() < order.len() {
@@ -133,28 +136,38 @@ impl<G: Game> Solver<'_, G> {
 
     /// Extends the trail from `next` on to the attractor of `player`.
     fn attract(&mut self, player: Mode, mut next: usize) {
-        let game = self.game;
-        while let Some(&vertex) = self.trail.get(next) {
-            game.for_each_predecessor(vertex, |before| {
-                if !self.is_free(before) {
-                    return;
-                }
-                if game.owner(before) == player {
-                    return self.claim(before, player, Some(vertex));
-                }
-                let mut escapes = self.slots[before.index()].escapes;
-                if escapes == 0 {
-                    game.for_each_successor(before, |after| {
-                        escapes += u32::from(self.place(after) > next)
-                    });
-                    self.counted.push(before);
-                }
-                self.slots[before.index()].escapes = escapes - 1;
-                if escapes == 1 {
-                    self.claim(before, player, None);
-                }
-            });
-            next += 1;
+        let (game, mut edges) = (self.game, std::mem::take(&mut self.edges));
+        while next < self.trail.len() {
+            let batch = next..self.trail.len().min(next + BATCH);
+            next = batch.end;
+            game.warm_predecessors(&self.trail[batch.clone()]);
+            for at in batch {
+                game.for_each_predecessor(self.trail[at], |before| edges.push((before, at)));
+            }
+            std::hint::black_box(edges.iter().fold(0, |all, edge| all ^ self.place(edge.0)));
+            edges.drain(..).for_each(|(before, at)| self.pull(player, before, at));
+        }
+        self.edges = edges;
+    }
+
+    /// Follows back the edge from `before` to the vertex at index `at` of the trail.
+    #[inline]
+    fn pull(&mut self, player: Mode, before: Vertex, at: usize) {
+        if !self.is_free(before) {
+            return;
+        }
+        if self.game.owner(before) == player {
+            return self.claim(before, player, Some(self.trail[at]));
+        }
+        let mut escapes = self.slots[before.index()].escapes;
+        if escapes == 0 {
+            self.game
+                .for_each_successor(before, |after| escapes += u32::from(self.place(after) > at));
+            self.counted.push(before);
+        }
+        self.slots[before.index()].escapes = escapes - 1;
+        if escapes == 1 {
+            self.claim(before, player, None);
         }
     }
 

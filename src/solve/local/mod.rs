@@ -4,13 +4,15 @@
 //! force travel back at once. Wins on cycles are looked for each time the graph has grown by a
 //! factor, by solving it with the unexplored part counted against each player in turn.
 
+mod cycles;
+
 use std::collections::VecDeque;
 
 use fixedbitset::FixedBitSet;
 
-use super::{ExplicitGame, Outcome, PositionMap, Vertex};
+use super::PositionMap;
 use crate::base::{Arena, Context, Id, Result, id_type};
-use crate::logic::{Mode, Move, Position, Product, Shape, favoured};
+use crate::logic::{Mode, Move, Position, Product, Shape, TermId, favoured};
 
 id_type!(NodeId);
 
@@ -78,9 +80,10 @@ fn look_ahead(product: &Product, position: Position) -> Lookahead {
         {
             let step = product.plan.step(path);
             let mut edges = step.edges(product.row(step.direction, position.state));
-            match (edges.next(), product.plan.shape(body)) {
+            match (edges.next(), body) {
                 (None, _) => Lookahead::Won(mode.dual()),
-                (Some(_), Shape::Junction(stuck, [])) => Lookahead::Won(stuck.dual()),
+                (Some(_), TermId::TRUE) => Lookahead::Won(Mode::Any),
+                (Some(_), TermId::FALSE) => Lookahead::Won(Mode::All),
                 (Some(edge), _) if edges.next().is_none() => {
                     Lookahead::At(Position { term: body, state: edge.target })
                 }
@@ -162,6 +165,14 @@ impl Local {
         &self.links[self.nodes[node].moves.start as usize..self.nodes[node].moves.end as usize]
     }
 
+    fn sources(&self, node: NodeId) -> impl Iterator<Item = NodeId> {
+        let link = |at: u32| self.links.get(at as usize);
+        std::iter::successors(link(self.nodes[node].first_incoming), move |it| {
+            link(it.next_incoming)
+        })
+        .map(|it| it.source)
+    }
+
     fn visit(&mut self, position: Position) -> NodeId {
         let id = NodeId(self.numbers.get_or_insert(position, self.nodes.len() as u32));
         if id.index() == self.nodes.len() {
@@ -184,11 +195,7 @@ impl Local {
     }
 
     fn take_turn(&mut self, node: NodeId, product: &mut Product) -> Result<()> {
-        let mut link = self.nodes[node].first_incoming;
-        while link != NO_LINK && self.won(self.links[link as usize].source).is_some() {
-            link = self.links[link as usize].next_incoming;
-        }
-        if link == NO_LINK && node != START {
+        if node != START && self.sources(node).all(|source| self.won(source).is_some()) {
             self.nodes[node].status = Status::Dormant;
             return Ok(());
         }
@@ -213,9 +220,7 @@ impl Local {
                     self.decide(node, owner, None);
                     return Ok(());
                 }
-                Lookahead::At(target) if self.targets.last() != Some(&target) => {
-                    self.targets.push(target)
-                }
+                Lookahead::At(target) => self.targets.push(target),
                 _ => {}
             }
         }
@@ -228,6 +233,10 @@ impl Local {
                     return Ok(());
                 }
                 Some(_) => {}
+                None if self
+                    .links
+                    .get(self.nodes[target].first_incoming as usize)
+                    .is_some_and(|it| it.source == node) => {}
                 None => {
                     let next_incoming = std::mem::replace(
                         &mut self.nodes[target].first_incoming,
@@ -301,38 +310,6 @@ impl Local {
             at += 1;
         }
         found
-    }
-
-    /// Decides the nodes that `player` wins without leaving the explored part.
-    fn solve_for(&mut self, player: Mode, product: &Product, context: &Context) {
-        let members = self.undecided_from_start();
-        let mut inner = vec![ExplicitGame::sink(player.dual()); self.nodes.len()];
-        for (at, node) in members.iter().enumerate() {
-            inner[node.index()] = ExplicitGame::after_sinks(at);
-        }
-        let mut game = ExplicitGame::with_sinks();
-        for &node in &members {
-            let targets = self.links_of(node).iter().filter(|link| self.won(link.target).is_none());
-            targets.for_each(|link| game.add_move(inner[link.target.index()]));
-            let Node { owner, status, position, .. } = self.nodes[node];
-            game.add_vertex(
-                if status == Status::Open { owner } else { player },
-                product.plan.priority(position.term),
-            );
-        }
-        let outcome = match self.cycle_winners[..] {
-            [only] => Outcome::of_one_sign(&game, only),
-            _ => Outcome::of(&game, context),
-        };
-        let wins = |vertex: Vertex| outcome.winner(vertex) == player;
-        for &node in members.iter().filter(|node| wins(inner[node.index()])) {
-            let vertex = inner[node.index()];
-            let choice = outcome
-                .choice(vertex)
-                .or_else(|| game.moves(vertex).iter().copied().find(|&it| wins(it)));
-            self.decide(node, player, choice.and_then(|it| ExplicitGame::member(&members, it)));
-        }
-        self.propagate();
     }
 
     fn node_at(&self, position: Position) -> Option<NodeId> {

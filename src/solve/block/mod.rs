@@ -1,14 +1,16 @@
 //! The game of one strongly connected block of terms on a whole model. No edge of it is stored:
 //! a vertex is a term's number above a state's, and its edges are read off the model.
 
+mod sweep;
+
 use std::cell::OnceCell;
 use std::cmp::Reverse;
 
 use fixedbitset::FixedBitSet;
 use hashbrown::HashMap;
 
-use super::{Game, Vertex};
-use crate::base::{Arena, Id};
+use super::{Game, Outcome, Vertex};
+use crate::base::{Arena, Grouped, Id};
 use crate::logic::{Direction, Mode, Plan, Position, Priority, Shape, Step, TermId, favoured};
 use crate::model::{Lts, Rows, StateId};
 
@@ -17,6 +19,8 @@ pub(super) struct Graphs<'a> {
     pub(super) lts: &'a Lts,
     pub(super) plan: &'a Plan,
     pub(super) reversed_rings: OnceCell<Rows>,
+    /// The states that have each label.
+    pub(super) sources: OnceCell<Grouped<StateId>>,
 }
 
 impl<'a> Graphs<'a> {
@@ -26,6 +30,27 @@ impl<'a> Graphs<'a> {
             Direction::Backward => self.lts.reversed(),
             Direction::Agent => self.plan.rings(),
         }
+    }
+
+    /// The states that can take `step`, if it has one label and so many steps are asked about that
+    /// a pass over the model for each would cost more than an index.
+    pub(super) fn rare_sources(&self, step: &Step) -> Option<&[StateId]> {
+        const FEW_PATHS: usize = 32;
+        let label =
+            step.only_forward_label().filter(|_| self.plan.system.terms.paths.len() > FEW_PATHS)?;
+        let rows = self.lts.rows();
+        let labelled = |state| {
+            rows.row(state)
+                .chunk_by(|a, b| a.label == b.label)
+                .map(move |it| (it[0].label.index(), state))
+        };
+        Some(
+            self.sources
+                .get_or_init(|| {
+                    Grouped::new(self.lts.labels.len(), || rows.states().flat_map(labelled))
+                })
+                .get(label.index()),
+        )
     }
 
     #[inline]
@@ -90,6 +115,8 @@ pub(super) struct BlockGame<'a> {
     graphs: &'a Graphs<'a>,
     layout: &'a Layout,
     nodes: Vec<Node<'a>>,
+    /// The nodes, each after most of those that it moves to within a state.
+    inside_out: Vec<u32>,
 }
 
 impl<'a> BlockGame<'a> {
@@ -140,7 +167,12 @@ impl<'a> BlockGame<'a> {
                 }
             }
         }
-        Self { graphs, layout, nodes }
+        let mut inside_out: Vec<u32> = (0..nodes.len() as u32).collect();
+        inside_out.sort_by_key(|&node| match layout.terms[node as usize] {
+            term if plan.is_variable(term) => (true, !term.0),
+            term => (false, term.0),
+        });
+        Self { graphs, layout, nodes, inside_out }
     }
 
     /// The player whom every cycle favours, if the block does not alternate.
@@ -172,30 +204,36 @@ impl Game for BlockGame<'_> {
         self.nodes[self.layout.split(vertex).0].priority
     }
 
-    #[inline]
-    fn exit(&self, vertex: Vertex) -> Option<Mode> {
-        let (node, state) = self.layout.split(vertex);
-        let node = &self.nodes[node];
-        match &node.moves {
-            Moves::Junction(_, wins) => wins.contains(state.index()).then_some(node.owner),
-            Moves::Modal(step, rows, _) => {
-                step.edges(rows.row(state)).next().is_none().then_some(node.owner.dual())
-            }
-        }
+    fn start_forcing(&self, outcome: &mut Outcome, idle: Option<Mode>) -> bool {
+        self.mark_exits(outcome);
+        !outcome.has_seeds(idle) || self.sweep_while_it_pays(outcome, idle)
     }
 
     #[inline]
-    fn for_each_successor(&self, vertex: Vertex, mut visit: impl FnMut(Vertex)) {
+    fn find_successor(
+        &self,
+        vertex: Vertex,
+        mut wanted: impl FnMut(Vertex) -> bool,
+    ) -> Option<Vertex> {
         let (node, state) = self.layout.split(vertex);
         match &self.nodes[node].moves {
             Moves::Junction(inside, _) => {
-                inside.iter().for_each(|&it| visit(self.layout.vertex(it, state)))
+                inside.iter().map(|&it| self.layout.vertex(it, state)).find(|&it| wanted(it))
             }
-            Moves::Modal(step, rows, body) => {
-                step.edges(rows.row(state))
-                    .for_each(|edge| visit(self.layout.vertex(*body, edge.target)));
-            }
+            Moves::Modal(step, rows, body) => step
+                .edges(rows.row(state))
+                .map(|edge| self.layout.vertex(*body, edge.target))
+                .find(|&it| wanted(it)),
         }
+    }
+
+    fn warm_predecessors(&self, vertices: &[Vertex]) {
+        let touch = |&vertex: &Vertex| {
+            let (node, state) = self.layout.split(vertex);
+            let step = self.nodes[node].modal_parents.first();
+            step.map_or(0, |(_, step)| self.graphs.against(step.direction).touch(state))
+        };
+        std::hint::black_box(vertices.iter().map(touch).fold(0, |all, touched| all ^ touched));
     }
 
     #[inline]

@@ -1,0 +1,77 @@
+//! Finds the vertices from which a player can force the play to an exit, in linear time: each
+//! decided vertex is passed on to its predecessors, which count their moves that are not yet lost.
+
+use std::collections::VecDeque;
+
+use super::game::BATCH;
+use super::{Game, Outcome, Vertex};
+use crate::base::Id;
+use crate::logic::Mode;
+
+impl Outcome {
+    /// With a player `idle`, only the other's attractor is sure to be found.
+    pub(super) fn forced(game: &impl Game, idle: Option<Mode>) -> Self {
+        let mut outcome = Self::undecided(game.capacity());
+        if !game.start_forcing(&mut outcome, idle) {
+            let queue = outcome.count_escapes(game, idle);
+            outcome.propagate(game, queue);
+        }
+        outcome
+    }
+
+    /// Whether a player other than `idle` has won anything that could be passed on.
+    pub(super) fn has_seeds(&self, idle: Option<Mode>) -> bool {
+        match idle {
+            Some(Mode::Any) => self.decided != self.prover_wins,
+            Some(Mode::All) => !self.prover_wins.is_clear(),
+            None => !self.decided.is_clear(),
+        }
+    }
+
+    /// Gives the vertices that the counting decides.
+    fn count_escapes(&mut self, game: &impl Game, idle: Option<Mode>) -> VecDeque<Vertex> {
+        let mut seeds = Vec::new();
+        game.vertices().for_each(|vertex| {
+            if self.decided.contains(vertex.index()) {
+                return;
+            }
+            let (owner, mut escapes) = (game.owner(vertex), 0);
+            let winning = game.find_successor(vertex, |next| {
+                let known = self.known(next);
+                escapes += u32::from(known != Some(owner.dual()));
+                known == Some(owner) && known != idle
+            });
+            match winning {
+                Some(_) => seeds.push((vertex, owner, winning)),
+                None if escapes == 0 => seeds.push((vertex, owner.dual(), None)),
+                None => self.notes[vertex.index()] = escapes,
+            }
+        });
+        seeds.iter().for_each(|&(vertex, winner, choice)| self.decide(vertex, winner, choice));
+        seeds.into_iter().filter(|seed| Some(seed.1) != idle).map(|seed| seed.0).collect()
+    }
+
+    fn propagate(&mut self, game: &impl Game, mut queue: VecDeque<Vertex>) {
+        let (mut batch, mut edges) = (Vec::new(), Vec::new());
+        while !queue.is_empty() {
+            batch.extend(queue.drain(..queue.len().min(BATCH)));
+            game.warm_predecessors(&batch);
+            for vertex in batch.drain(..) {
+                game.for_each_predecessor(vertex, |before| edges.push((before, vertex)));
+            }
+            std::hint::black_box(
+                edges.iter().fold(0, |all, edge| all ^ self.notes[edge.0.index()]),
+            );
+            for (before, vertex) in edges.drain(..) {
+                if !self.decided.contains(before.index()) {
+                    let winner = self.winner(vertex);
+                    self.notes[before.index()] -= 1;
+                    if self.notes[before.index()] == 0 || game.owner(before) == winner {
+                        self.decide(before, winner, Some(vertex));
+                        queue.push_back(before);
+                    }
+                }
+            }
+        }
+    }
+}

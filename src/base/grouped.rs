@@ -53,6 +53,11 @@ impl<T: Copy + Default> Grouped<T> {
         &self.values[self.offsets[key] as usize..self.offsets[key + 1] as usize]
     }
 
+    pub(crate) fn clear(&mut self) {
+        self.offsets.truncate(1);
+        self.values.clear();
+    }
+
     /// Gives the next key the values that have been pushed since the last.
     pub(crate) fn close_group(&mut self) {
         self.offsets.push(self.values.len() as u32);

@@ -70,7 +70,7 @@ impl Rows {
             _ => pieces.into_par_iter().map(sort).reduce(|| false, |a, b| a | b),
         };
         if repeats {
-            rows.drop_repeats();
+            rows.rewrite(|_, edge, before| (before != Some(edge)).then_some(edge));
         }
         rows
     }
@@ -115,6 +115,47 @@ impl Rows {
         self.offsets.push(self.edges.len() as u32);
     }
 
+    /// Adds the next state's row as it is.
+    #[inline]
+    pub(crate) fn push_unsorted(&mut self, row: impl Iterator<Item = Edge>) {
+        self.edges.extend(row);
+        self.offsets.push(self.edges.len() as u32);
+    }
+
+    /// Adds the rows that `states` have in `other`, as they are.
+    pub(crate) fn push_rows_of(&mut self, other: &Self, states: &[StateId]) {
+        for batch in states.chunks(256) {
+            other.warm(batch);
+            batch.iter().for_each(|&state| self.push_unsorted(other.row(state).iter().copied()));
+        }
+    }
+
+    /// Replaces each target by its image. A `tau` step that has become a loop gets `loop_label`,
+    /// or goes. The rows are no longer sorted.
+    pub(crate) fn retarget(&mut self, images: &[StateId], loop_label: Option<LabelId>) {
+        self.edges.iter_mut().for_each(|edge| edge.target = images[edge.target.index()]);
+        self.rewrite(|source, edge, _| {
+            match edge == (Edge { label: LabelId::TAU, target: source }) {
+                true => loop_label.map(|label| Edge { label, ..edge }),
+                false => Some(edge),
+            }
+        });
+    }
+
+    /// Reads the rows of `states` in a loop without branches, so that their cache misses overlap.
+    #[inline]
+    pub(crate) fn warm(&self, states: &[StateId]) {
+        std::hint::black_box(states.iter().fold(0, |all, &state| all ^ self.touch(state)));
+    }
+
+    /// A value that depends on both ends of a row.
+    #[inline]
+    pub(crate) fn touch(&self, state: StateId) -> u32 {
+        let target = |at: u32| self.edges.get(at as usize).map_or(0, |edge| edge.target.0);
+        target(self.offsets[state.index()])
+            ^ target(self.offsets[state.index() + 1].wrapping_sub(1))
+    }
+
     /// Runs of whole rows, each with its offsets.
     fn pieces(&mut self) -> Vec<(&[u32], &mut [Edge])> {
         let (mut offsets, mut edges) = (&self.offsets[..], &mut self.edges[..]);
@@ -130,17 +171,19 @@ impl Rows {
         pieces
     }
 
-    fn drop_repeats(&mut self) {
+    /// Replaces or drops each edge, given its source and the edge before it in its row.
+    fn rewrite(&mut self, new: impl Fn(StateId, Edge, Option<Edge>) -> Option<Edge>) {
         let (mut kept, mut start) = (0, 0);
-        for end in &mut self.offsets[1..] {
+        for (source, end) in self.offsets[1..].iter_mut().enumerate() {
+            let mut before = None;
             for at in start..*end as usize {
-                if at == start || self.edges[at] != self.edges[kept - 1] {
-                    self.edges[kept] = self.edges[at];
+                let edge = self.edges[at];
+                if let Some(edge) = new(StateId::new(source), edge, before.replace(edge)) {
+                    self.edges[kept] = edge;
                     kept += 1;
                 }
             }
-            start = *end as usize;
-            *end = kept as u32;
+            (start, *end) = (*end as usize, kept as u32);
         }
         self.edges.truncate(kept);
     }

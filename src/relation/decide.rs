@@ -4,8 +4,10 @@
 use hashbrown::HashMap;
 
 use super::characteristic::{Characteristic, Request, Style, characterize};
-use super::minimise::{Reduced, branching_quotient, minimise};
-use super::refine::{Condensed, Graph, History, Steps, Stop, Taus, refine, refine_by_splitters};
+use super::minimise::{Reduced, branching_quotient, minimise, strong_quotient};
+use super::refine::{
+    Condensed, Graph, History, Steps, Stop, Taus, in_lockstep, refine, refine_by_splitters,
+};
 use super::{Definition, Equivalence, Goal, LabelOrder, Moves, Pair, Side};
 use crate::base::{Components, Context, Grouped, Id, Result, both};
 use crate::logic::{Plan, Product, Term, VarId};
@@ -64,7 +66,17 @@ pub(crate) fn decide<'a>(
     };
     match (definition.shortcut, route) {
         (None, _) => by_formula(models, definition, wanted, context),
-        (Some(equivalence), Route::Auto) => Ok(by_refinement(equivalence)),
+        (Some(equivalence), Route::Auto) => {
+            let pair = Pair::new(models);
+            // Strongly bisimilar processes are equivalent in every one of these ways.
+            let is_strong = equivalence == Equivalence::Strong && definition.depth.is_none();
+            Ok(match in_lockstep(&pair.graph(), &pair.colours(), pair.initials()) {
+                Some(related) if (related || is_strong) && !wanted.when(related) => {
+                    Decision { related, sides: models.map(Reduced::same), grounds: None }
+                }
+                _ => by_refinement(equivalence),
+            })
+        }
         (Some(equivalence), Route::Formula) => {
             // Refinement gives the better reasons, the least modal depth among them.
             let decision = by_formula(models, definition, Wanted::default(), context)?;
@@ -86,9 +98,9 @@ fn strongly<'a>(
 ) -> Decision<'a> {
     let pair = Pair::new(models);
     let (graph, colours) = (pair.graph(), pair.colours());
-    let stop = Stop { once_parted: Some(pair.initials()), after_rounds: depth };
+    let stop = Stop { once_parted: Some(pair.initials()), after_rounds: depth, past_blocks: None };
     let mut refinement = refine(&graph, &colours, Taus::Visible, stop, context);
-    let related = !stop.has_parted(&refinement.history);
+    let related = !stop.is_reached(&refinement.history);
     if !related && wanted.if_unrelated && !refinement.times_are_levels {
         let by_levels = Stop { after_rounds: Some(u32::MAX), ..stop };
         refinement = refine(&graph, &colours, Taus::Visible, by_levels, context);
@@ -110,7 +122,7 @@ fn up_to_tau<'a>(
     let colours = pair.colours();
     let (left_colours, right_colours) =
         colours.split_at(colours.len().min(models[0].state_count()));
-    let condense = |at: usize, colours| Condensed::new(models[at], colours, equivalence);
+    let condense = |at: usize, colours| Condensed::new(models[at], colours, equivalence, context);
     let (left, right) = both(
         pair.graph().state_count(),
         || condense(0, left_colours),
@@ -120,12 +132,12 @@ fn up_to_tau<'a>(
         Graph::new((&left.rows, &pair.label_maps[0]), Some((&right.rows, &pair.label_maps[1])));
     let second = left.rows.state_count();
     let starts = [
-        left.component(models[0].initial),
-        StateId::new(second + right.component(models[1].initial).index()),
+        left.image(models[0].initial),
+        StateId::new(second + right.image(models[1].initial).index()),
     ];
     let stop = Stop {
         once_parted: (is_branching && !wanted.if_unrelated).then_some(starts),
-        after_rounds: None,
+        ..Stop::default()
     };
     let history =
         refine(&graph, &[&left.colours[..], &right.colours].concat(), Taus::Inert, stop, context)
@@ -156,7 +168,7 @@ fn on_quotients<'a>(
     let pair = Pair::new([&sides[0].lts, &sides[1].lts]);
     let (graph, colours, [left, right]) = (pair.graph(), pair.colours(), pair.initials());
     let is_rooted = equivalence == Equivalence::ObservationCongruence;
-    let stop = Stop { once_parted: (!is_rooted).then_some([left, right]), after_rounds: None };
+    let stop = Stop { once_parted: (!is_rooted).then_some([left, right]), ..Stop::default() };
     let history = match pair.models.iter().any(|lts| lts.has_tau()) {
         true => refine_by_splitters(&graph, &colours, steps, stop, context),
         false => refine(&graph, &colours, Taus::Visible, stop, context).history,
@@ -180,6 +192,7 @@ pub(super) fn minimised<'a>(
     context: &Context,
 ) -> Reduced<'a> {
     match definition.invariance() {
+        Some(Equivalence::Strong) => strong_quotient(lts, &definition.errors, context),
         Some(equivalence) => minimise(lts, equivalence, &definition.errors, context),
         None => Reduced::same(lts),
     }
@@ -205,7 +218,8 @@ fn by_formula<'a>(
     };
     let Characteristic { system, subjects } = characterize(request, context)?;
     let mut space = Space::Whole(&right.lts);
-    let mut product = Product { plan: &Plan::new(system, &space)?, space: &mut space };
+    let mut product =
+        Product { plan: &Plan::new(system, &space)?.never_printed(), space: &mut space };
     let solution = solve::solve(&mut product, Engine::Auto, context)?;
     let related = solution.holds(&product);
     let grounds = wanted

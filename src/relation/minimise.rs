@@ -49,20 +49,11 @@ pub(crate) fn minimise(
     errors: &[String],
     context: &Context,
 ) -> Reduced<'static> {
-    let colours = observed_colours(lts, errors);
-    let labels = identity(lts);
+    let (colours, labels) = (observed_colours(lts, errors), identity(lts));
     if equivalence == Equivalence::Strong {
-        let graph = Graph::new((lts.rows(), &labels), None);
-        let history = refine(&graph, &colours, Taus::Visible, Stop::default(), context).history;
-        return quotient(
-            lts,
-            lts.rows(),
-            |state| state,
-            &Classes::new(&history, 0, lts.rows()),
-            Members::First,
-        );
+        return by_first_members(lts, &strong_classes(lts, &colours, context));
     }
-    let condensed = Condensed::new(lts, &colours, equivalence);
+    let condensed = Condensed::new(lts, &colours, equivalence, context);
     let graph = Graph::new((&condensed.rows, &labels), None);
     let history = refine(&graph, &condensed.colours, Taus::Inert, Stop::default(), context).history;
     let branching = branching_quotient(lts, &condensed, &history, 0, equivalence);
@@ -87,6 +78,35 @@ pub(crate) fn minimise(
     ))
 }
 
+/// As [`minimise`] for strong bisimilarity, but a model with no two states alike is not copied.
+pub(super) fn strong_quotient<'a>(
+    lts: &'a Lts,
+    errors: &[String],
+    context: &Context,
+) -> Reduced<'a> {
+    let history = strong_classes(lts, &observed_colours(lts, errors), context);
+    if history.block_count() == lts.state_count() {
+        Reduced::same(lts)
+    } else {
+        by_first_members(lts, &history)
+    }
+}
+
+fn strong_classes(lts: &Lts, colours: &[u32], context: &Context) -> History {
+    refine(
+        &Graph::new((lts.rows(), &identity(lts)), None),
+        colours,
+        Taus::Visible,
+        Stop::default(),
+        context,
+    )
+    .history
+}
+
+fn by_first_members(lts: &Lts, history: &History) -> Reduced<'static> {
+    quotient(lts, lts.rows(), |state| state, &Classes::new(history, 0, lts.rows()), Members::First)
+}
+
 /// With one more label, for divergence.
 fn identity(lts: &Lts) -> Vec<LabelId> {
     (0..=lts.labels.len()).map(LabelId::new).collect()
@@ -107,13 +127,8 @@ pub(super) fn branching_quotient(
     equivalence: Equivalence,
 ) -> Reduced<'static> {
     let classes = Classes::new(history, first, &condensed.rows);
-    let reduced = quotient(
-        lts,
-        &condensed.rows,
-        |state| condensed.component(state),
-        &classes,
-        Members::Bottom,
-    );
+    let reduced =
+        quotient(lts, &condensed.rows, |state| condensed.image(state), &classes, Members::Bottom);
     if equivalence == Equivalence::ObservationCongruence {
         with_own_root(lts, reduced)
     } else {

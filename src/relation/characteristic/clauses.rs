@@ -49,7 +49,7 @@ impl Generator<'_> {
     /// Holds where no move has a label beyond `allowed`.
     fn refusal(&mut self, moves: Moves, allowed: impl Iterator<Item = Symbol>) -> TermId {
         let path = moves.path(NameSet::except(allowed), &mut self.system.terms);
-        self.system.terms.modal(Mode::All, path, TermId::FALSE)
+        self.modal(Mode::All, path, TermId::FALSE)
     }
 
     fn enabled(&self, state: StateId) -> Vec<Symbol> {

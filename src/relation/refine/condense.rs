@@ -1,18 +1,23 @@
-//! Prepares a model for branching refinement: `tau` cycles are collapsed, and states are numbered
-//! so that a `tau` step leads to a lower one.
+//! Prepares a model for branching refinement: `tau` cycles are collapsed, states are numbered so
+//! that a `tau` step leads to a lower one, and confluent `tau` steps are contracted.
 
-use crate::base::{Components, Digraph, Id};
+use super::{Graph, Stop, Taus, refine};
+use crate::base::{Components, Context, Digraph, Id};
 use crate::model::{Edge, LabelId, Lts, Rows, StateId};
 use crate::relation::Equivalence;
 
+/// States whose rows are fetched together.
+const BATCH: usize = 256;
+
 pub(crate) struct Condensed {
-    /// A component that diverges has a loop with the label after the model's last, if that counts.
+    /// Not sorted. Where divergence counts, it is a loop with the label after the model's last.
     pub(crate) rows: Rows,
-    pub(crate) components: Components,
+    /// The state that stands for each of the model's.
+    images: Vec<StateId>,
     pub(crate) colours: Vec<u32>,
 }
 
-/// The `tau` steps between states of one colour.
+/// The `tau` steps between different states of one colour.
 struct Stutters<'a>(&'a Lts, &'a [u32]);
 
 impl Digraph for Stutters<'_> {
@@ -23,36 +28,128 @@ impl Digraph for Stutters<'_> {
     #[inline]
     fn successors(&self, vertex: u32) -> impl Iterator<Item = u32> {
         let targets = self.0.tau_successors(StateId(vertex)).map(|state| state.0);
-        targets.filter(move |&target| self.1.get(target as usize) == self.1.get(vertex as usize))
+        targets.filter(move |&target| {
+            target != vertex && self.1.get(target as usize) == self.1.get(vertex as usize)
+        })
+    }
+}
+
+impl Stutters<'_> {
+    /// Kahn's algorithm, which unlike a depth-first search can wait for many rows at once. Gives
+    /// the states that no cycle leads to, each before its successors, and then the others.
+    fn peel(&self) -> (Vec<StateId>, Vec<u32>) {
+        let (rows, mut incoming) = (self.0.rows(), vec![0u32; self.vertex_count()]);
+        rows.states().for_each(|state| {
+            self.successors(state.0).for_each(|target| incoming[target as usize] += 1)
+        });
+        let mut order: Vec<StateId> =
+            rows.states().filter(|state| incoming[state.index()] == 0).collect();
+        let (mut done, mut targets) = (0, Vec::new());
+        while done < order.len() {
+            let batch = &order[done..order.len().min(done + BATCH)];
+            rows.warm(batch);
+            batch.iter().for_each(|state| targets.extend(self.successors(state.0)));
+            done += batch.len();
+            let mut end = order.len();
+            order.resize(end + targets.len(), StateId(0));
+            for target in targets.drain(..) {
+                incoming[target as usize] -= 1;
+                order[end] = StateId(target);
+                end += usize::from(incoming[target as usize] == 0);
+            }
+            order.truncate(end);
+        }
+        (order, (0..incoming.len() as u32).filter(|&state| incoming[state as usize] > 0).collect())
     }
 }
 
 impl Condensed {
-    pub(crate) fn new(lts: &Lts, colours: &[u32], equivalence: Equivalence) -> Self {
-        let components = Components::new(&Stutters(lts, colours));
+    pub(crate) fn new(
+        lts: &Lts,
+        colours: &[u32],
+        equivalence: Equivalence,
+        context: &Context,
+    ) -> Self {
         let divergence = (equivalence == Equivalence::DivergenceBranching)
             .then(|| LabelId::new(lts.labels.len()));
-        let mut rows = Rows::with_capacity(components.len(), lts.rows().edge_count());
-        let mut row = Vec::new();
-        for (own, members) in components.iter().enumerate() {
-            for edge in members.iter().flat_map(|&member| lts.rows().row(StateId(member))) {
-                let target = StateId(components.of[edge.target.index()]);
-                let is_loop = edge.label == LabelId::TAU && target.index() == own;
-                row.extend(
-                    if is_loop { divergence } else { Some(edge.label) }
-                        .map(|label| Edge { label, target }),
-                );
-            }
-            rows.push_row(&mut row);
+        let stutters = Stutters(lts, colours);
+        let (mut peeled, others) = stutters.peel();
+        let (mut rows, mut images) = (
+            Rows::with_capacity(lts.state_count(), lts.rows().edge_count()),
+            vec![StateId(0); lts.state_count()],
+        );
+        let cycles = (!others.is_empty()).then(|| Components::reachable(&stutters, others));
+        for members in cycles.iter().flat_map(Components::iter) {
+            members
+                .iter()
+                .for_each(|&member| images[member as usize] = StateId::new(rows.state_count()));
+            rows.push_unsorted(
+                members.iter().flat_map(|&member| lts.rows().row(StateId(member))).copied(),
+            );
         }
-        let colours = match colours {
-            [] => Vec::new(),
-            _ => components.iter().map(|members| colours[members[0] as usize]).collect(),
-        };
-        Self { rows, components, colours }
+        peeled.reverse();
+        peeled
+            .iter()
+            .zip(rows.state_count()..)
+            .for_each(|(state, image)| images[state.index()] = StateId::new(image));
+        rows.push_rows_of(lts.rows(), &peeled);
+        drop((cycles, peeled));
+        rows.retarget(&images, divergence);
+        let mut own_colours = vec![0; if colours.is_empty() { 0 } else { rows.state_count() }];
+        colours
+            .iter()
+            .zip(&images)
+            .for_each(|(&colour, image)| own_colours[image.index()] = colour);
+        let mut condensed = Self { rows, images, colours: own_colours };
+        condensed.contract(lts.labels.len(), context);
+        condensed
     }
 
-    pub(crate) fn component(&self, state: StateId) -> StateId {
-        StateId(self.components.of[state.index()])
+    pub(crate) fn image(&self, state: StateId) -> StateId {
+        self.images[state.index()]
+    }
+
+    /// Guesses that each state is equivalent to where its first `tau` steps end, as is so if they
+    /// are confluent, and refines that guess. Whatever stays together is then equivalent. The
+    /// attempt is dropped as soon as the guess turns out poor.
+    fn contract(&mut self, labels: usize, context: &Context) {
+        let (mut guess, mut ends) = (Vec::<u32>::with_capacity(self.rows.state_count()), 0);
+        for state in self.rows.states() {
+            let is_stutter = |edge: &&Edge| {
+                edge.label == LabelId::TAU
+                    && self.colours.get(edge.target.index()) == self.colours.get(state.index())
+            };
+            let onward =
+                self.rows.row(state).iter().find(is_stutter).map(|edge| guess[edge.target.index()]);
+            guess.push(onward.unwrap_or(ends));
+            ends += u32::from(onward.is_none());
+        }
+        if ends as usize > guess.len() / 4 {
+            return;
+        }
+        let labels: Vec<LabelId> = (0..=labels).map(LabelId::new).collect();
+        let stop = Stop { past_blocks: Some(ends as usize + guess.len() / 64), ..Stop::default() };
+        let history =
+            refine(&Graph::new((&self.rows, &labels), None), &guess, Taus::Inert, stop, context)
+                .history;
+        if stop.is_reached(&history) {
+            return;
+        }
+        // A block's lowest state has no inert step, so it has all the block's steps, and the order is kept.
+        let (mut numbers, mut lowest) = (vec![None; history.block_count()], Vec::new());
+        let number = |state: StateId| {
+            *numbers[history.block(state).index()].get_or_insert_with(|| {
+                lowest.push(state);
+                StateId::new(lowest.len() - 1)
+            })
+        };
+        let images: Vec<StateId> = self.rows.states().map(number).collect();
+        let mut rows = Rows::default();
+        rows.push_rows_of(&self.rows, &lowest);
+        rows.retarget(&images, None);
+        self.rows = rows;
+        self.images.iter_mut().for_each(|image| *image = images[image.index()]);
+        self.colours =
+            lowest.iter().filter_map(|state| self.colours.get(state.index()).copied()).collect();
     }
 }

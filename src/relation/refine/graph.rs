@@ -29,6 +29,10 @@ impl<'a> Graph<'a> {
         Self { parts: [part(first, 0), part(second.unwrap_or(first), split as u32)], states }
     }
 
+    pub(super) fn parts(&self) -> [(&'a Rows, &'a [LabelId]); 2] {
+        self.parts.map(|part| (part.rows, part.labels))
+    }
+
     pub(crate) fn state_count(&self) -> usize {
         self.states
     }
@@ -37,7 +41,17 @@ impl<'a> Graph<'a> {
         (0..self.states).map(StateId::new)
     }
 
-    /// Sorted.
+    /// As [`Rows::warm`].
+    #[inline]
+    pub(super) fn warm(&self, states: &[StateId]) {
+        let touch = |state: &StateId| {
+            let part = &self.parts[usize::from(state.0 >= self.parts[1].first)];
+            part.rows.touch(StateId(state.0 - part.first))
+        };
+        std::hint::black_box(states.iter().map(touch).fold(0, |all, touched| all ^ touched));
+    }
+
+    /// Sorted, if the rows are.
     #[inline]
     pub(crate) fn edges(&self, state: StateId) -> impl ExactSizeIterator<Item = Edge> + use<'a> {
         let part = self.parts[usize::from(state.0 >= self.parts[1].first)];

@@ -2,6 +2,7 @@
 
 mod condense;
 mod graph;
+mod lockstep;
 mod partition;
 mod rounds;
 mod schedule;
@@ -10,6 +11,7 @@ mod splitter;
 
 pub(super) use condense::Condensed;
 pub(super) use graph::Graph;
+pub(super) use lockstep::in_lockstep;
 pub(crate) use partition::History;
 pub(super) use rounds::{Stop, refine};
 pub(super) use signature::Taus;

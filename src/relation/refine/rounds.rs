@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::partition::{BlockId, History, Partition};
 use super::schedule::{Scheduler, Work};
-use super::signature::{Grouper, Round, warm};
+use super::signature::{Grouper, Round};
 use super::{Graph, Taus};
 use crate::base::Context;
 use crate::model::StateId;
@@ -21,12 +21,14 @@ pub(crate) struct Stop {
     pub(crate) once_parted: Option<[StateId; 2]>,
     /// Stop after this many rounds, which are then sure to be levels.
     pub(crate) after_rounds: Option<u32>,
+    pub(crate) past_blocks: Option<usize>,
 }
 
 impl Stop {
-    pub(crate) fn has_parted(&self, history: &History) -> bool {
+    pub(crate) fn is_reached(&self, history: &History) -> bool {
         self.once_parted
             .is_some_and(|[first, second]| history.block(first) != history.block(second))
+            || self.past_blocks.is_some_and(|most| history.block_count() > most)
     }
 }
 
@@ -50,10 +52,10 @@ pub(crate) fn refine(
     let (mut work, mut grouper, mut splits) =
         (Work::default(), Grouper::default(), Splits::default());
     let mut scheduler: Option<Scheduler> = None;
-    // Predecessors cost about as much as two full rounds, so that many are tried without them.
-    let mut spare_rounds = 2u32;
+    // Predecessors cost about as much as a full round, so one more is tried without them.
+    let mut spare_rounds = 1u32;
     for time in 1..=stop.after_rounds.unwrap_or(u32::MAX) {
-        if stop.has_parted(&partition.history)
+        if stop.is_reached(&partition.history)
             || time > 1 && partition.moved.is_empty() && scheduler.is_none()
         {
             break;
@@ -131,27 +133,18 @@ impl Splits {
         states: &mut [StateId],
         giant: usize,
     ) {
-        const WARMED: usize = 256;
         self.counts.clear();
         self.sizes.clear();
-        let (mut start, mut warmed) = (0, if runs.len() > 1 { 0 } else { usize::MAX });
+        let mut start = 0;
         for &(_, size) in runs {
-            let end = start + size as usize;
-            if end > warmed && size as usize <= WARMED {
-                warmed = states.len().min(start + WARMED);
-                warm(round.graph, &states[start..warmed]);
-            }
-            let run = &mut states[start..end];
-            let count = match run.len() {
-                1 => 1,
-                size if size > giant && round.groups.is_empty() => {
-                    group_in_pieces(round, grouper, run)
-                }
-                _ => grouper.group(round, run),
+            let (rest, size) = (&mut states[start..], size as usize);
+            let count = match size > giant && round.groups.is_empty() {
+                true => group_in_pieces(round, grouper, &rest[..size]),
+                false => grouper.group(round, rest, size),
             };
-            grouper.arrange(run, count, &mut self.sizes);
+            grouper.arrange(&mut rest[..size], count, &mut self.sizes);
             self.counts.push(count as u32);
-            start = end;
+            start += size;
         }
     }
 
@@ -175,7 +168,7 @@ impl Splits {
 fn group_in_pieces(round: &Round, grouper: &mut Grouper, run: &[StateId]) -> usize {
     let group_piece = |piece: &[StateId]| {
         let (mut grouper, mut firsts) = (Grouper::default(), Vec::new());
-        grouper.group(round, piece);
+        grouper.group(round, piece, piece.len());
         for (&state, &group) in piece.iter().zip(&grouper.groups) {
             if group as usize == firsts.len() {
                 firsts.push(state);
@@ -183,11 +176,13 @@ fn group_in_pieces(round: &Round, grouper: &mut Grouper, run: &[StateId]) -> usi
         }
         (grouper.groups, firsts)
     };
-    let piece_size = run.len().div_ceil(2 * rayon::current_num_threads());
+    let piece_size = run.len().div_ceil(2 * rayon::current_num_threads().min(TASK_STATES));
     let pieces: Vec<(Vec<u32>, Vec<StateId>)> =
         run.par_chunks(piece_size).map(group_piece).collect();
     let firsts: Vec<StateId> = pieces.iter().flat_map(|piece| piece.1.iter().copied()).collect();
-    let count = grouper.group(round, &firsts);
+    // A giant run is the last of its task, so nothing that has been gathered is still needed.
+    *grouper = Grouper::default();
+    let count = grouper.group(round, &firsts, firsts.len());
     let merged = std::mem::replace(&mut grouper.groups, Vec::with_capacity(run.len()));
     let mut merged = &merged[..];
     for (groups, firsts) in pieces {

@@ -9,7 +9,7 @@ use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 use hashbrown::{DefaultHashBuilder, HashTable};
 
 use super::Graph;
-use super::partition::{BlockId, History};
+use super::partition::History;
 use crate::base::{Grouped, Id};
 use crate::model::{LabelId, StateId};
 
@@ -21,8 +21,9 @@ pub(crate) enum Taus {
     Inert,
 }
 
+const LABEL: u64 = (u32::MAX as u64) << 32;
 /// Marks a step within the block, above every label; the group plus one follows.
-const INERT: u64 = (u32::MAX as u64) << 32;
+const INERT: u64 = LABEL;
 /// Up to this many groups are searched in turn, which beats hashing.
 const FEW: usize = 4;
 
@@ -43,6 +44,7 @@ pub(super) struct Grouper {
     hasher: DefaultHashBuilder,
     /// Of each state that was grouped last, numbered by first occurrence.
     pub(super) groups: Vec<u32>,
+    gathered: Gathered,
     scratch: Vec<StateId>,
 }
 
@@ -51,44 +53,69 @@ fn widen(hash: u32) -> u64 {
     u64::from(hash) << 32 | u64::from(hash)
 }
 
-/// Reads the rows of `states` in a loop without branches, so that their cache misses overlap.
-#[inline]
-pub(super) fn warm(graph: &Graph, states: &[StateId]) {
-    let first_targets =
-        states.iter().map(|&state| graph.edges(state).next().map_or(0, |edge| edge.target.0));
-    std::hint::black_box(first_targets.fold(0, |all, target| all ^ target));
+/// The steps of some states, each as its label above its target's block.
+#[derive(Default)]
+struct Gathered {
+    entries: Grouped<u64>,
+    targets: Vec<StateId>,
+    /// The next state's index in `entries`.
+    next: usize,
+}
+
+impl Gathered {
+    /// In flat passes without branches, so that the cache misses overlap.
+    fn fill(&mut self, round: &Round, states: &[StateId]) {
+        round.graph.warm(states);
+        self.entries.clear();
+        self.next = 0;
+        for &state in states {
+            self.entries.values.extend(round.graph.edges(state).map(|edge| edge.key()));
+            self.entries.close_group();
+        }
+        if !round.groups.is_empty() {
+            self.targets.clear();
+            self.targets.extend(self.entries.values.iter().map(|&entry| StateId(entry as u32)));
+        }
+        for entry in &mut self.entries.values {
+            *entry = *entry & LABEL | u64::from(round.history.block(StateId(*entry as u32)).0);
+        }
+    }
 }
 
 impl Grouper {
-    /// Fills `groups` for `states`, which are of one block and ascending. Returns their number.
+    /// Fills `groups` for the first `count` of `states`, which are of one block and ascending, and
+    /// returns their number. The rest of `states` are those that the next calls will be about.
     #[inline]
-    pub(super) fn group(&mut self, round: &Round, states: &[StateId]) -> usize {
-        const WARMED: usize = 256;
+    pub(super) fn group(&mut self, round: &Round, states: &[StateId], count: usize) -> usize {
+        const GATHERED: usize = 128;
         if self.signatures.key_count() > FEW {
-            self.table = HashTable::new();
+            self.table.clear();
+            self.table.shrink_to(count, |entry| widen(entry.0));
         }
-        self.signatures.offsets.truncate(1);
-        self.signatures.values.clear();
+        self.signatures.clear();
         self.groups.clear();
-        let block = round.history.block(states[0]);
-        for batch in states.chunks(WARMED) {
-            if states.len() > WARMED {
-                warm(round.graph, batch);
+        for at in 0..count {
+            if self.gathered.next == self.gathered.entries.key_count() {
+                self.gathered.fill(round, &states[at..states.len().min(at + GATHERED)]);
             }
-            for &state in batch {
-                let group = if round.groups.is_empty() {
-                    self.sign(round, state, |_, _, _| None);
+            self.gathered.next += 1;
+            let group = match count {
+                1 => 0,
+                _ if round.groups.is_empty() => {
+                    self.signatures
+                        .values
+                        .extend_from_slice(self.gathered.entries.get(self.gathered.next - 1));
+                    self.normalise();
                     self.intern()
-                } else {
-                    self.branching_group(round, state, block)
-                };
-                self.groups.push(group);
-            }
+                }
+                _ => self.branching_group(round, states[at]),
+            };
+            self.groups.push(group);
         }
         if !round.groups.is_empty() {
-            states.iter().for_each(|state| round.groups[state.index()].store(0, Relaxed));
+            states[..count].iter().for_each(|state| round.groups[state.index()].store(0, Relaxed));
         }
-        self.signatures.key_count()
+        self.signatures.key_count().max(1)
     }
 
     #[inline]
@@ -96,21 +123,11 @@ impl Grouper {
         self.signatures.offsets[self.signatures.key_count()] as usize
     }
 
-    /// Appends a state's signature, sorted and without repeats.
+    /// Sorts the signature that has just been appended, and drops its repeats.
     #[inline]
-    fn sign(
-        &mut self,
-        round: &Round,
-        state: StateId,
-        inert: impl Fn(LabelId, BlockId, StateId) -> Option<u64>,
-    ) {
+    fn normalise(&mut self) {
         let start = self.start();
         let entries = &mut self.signatures.values;
-        entries.extend(round.graph.edges(state).map(|edge| {
-            let block = round.history.block(edge.target);
-            inert(edge.label, block, edge.target)
-                .unwrap_or(u64::from(edge.label.0) << 32 | u64::from(block.0))
-        }));
         if !entries[start..].is_sorted_by(|a, b| a < b) {
             entries[start..].sort_unstable();
             let mut last = start;
@@ -123,11 +140,16 @@ impl Grouper {
     }
 
     #[inline]
-    fn branching_group(&mut self, round: &Round, state: StateId, own: BlockId) -> u32 {
-        self.sign(round, state, |label, block, target| {
-            (label == LabelId::TAU && block == own)
-                .then(|| INERT | u64::from(round.groups[target.index()].load(Relaxed)))
-        });
+    fn branching_group(&mut self, round: &Round, state: StateId) -> u32 {
+        let Gathered { entries, targets, next } = &self.gathered;
+        let inert = u64::from(LabelId::TAU.0) << 32 | u64::from(round.history.block(state).0);
+        let steps =
+            entries.get(next - 1).iter().zip(&targets[entries.offsets[next - 1] as usize..]);
+        self.signatures.values.extend(steps.map(|(&entry, target)| match entry == inert {
+            true => INERT | u64::from(round.groups[target.index()].load(Relaxed)),
+            false => entry,
+        }));
+        self.normalise();
         let start = self.start();
         // Only the latest group among the successors' can hold the others in its signature.
         let absorber = self.signatures.values[start..].split_last().and_then(|(&last, others)| {

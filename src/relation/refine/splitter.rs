@@ -67,7 +67,7 @@ pub(crate) fn refine_by_splitters(
         }
         refiner.partition.block_ids().for_each(|block| refiner.enqueue(block));
         while let Some(block) = refiner.queue.pop_front().or_else(|| refiner.later.pop_front()) {
-            if stop.has_parted(&refiner.partition.history) {
+            if stop.is_reached(&refiner.partition.history) {
                 return refiner.partition.history;
             }
             refiner.use_splitter(block);

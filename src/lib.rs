@@ -1,4 +1,31 @@
 //! A modal mu-calculus model checker whose back end is equation systems.
+//!
+//! A [`Workbench`] loads models and properties, and has a method for each question: whether a
+//! model [satisfies](Workbench::check) a property, whether two models are
+//! [related](Workbench::compare), which system [characterises](Workbench::characterize) a model,
+//! and which one formula [says the same](Workbench::eliminate) as a system.
+//!
+//! ```
+//! use mufix::{CheckOptions, CompareOptions, Workbench};
+//!
+//! let bench = Workbench::new();
+//! let lossy = bench.parse_model("lossy.ccs", "Link = send.(deliver.Link + tau.Link);")?;
+//! let response = bench.parse_property("response.mcf", "[true*.send] mu X. [!deliver]X")?;
+//!
+//! let mut options = CheckOptions::default();
+//! options.explain = true;
+//! let checked = bench.check(&lossy, &response, &options)?;
+//! assert!(!checked.holds);
+//! assert!(checked.explanation.is_some_and(|reason| reason.loop_start.is_some()));
+//!
+//! let perfect = bench.parse_model("perfect.ccs", "Link = send.deliver.Link;")?;
+//! let sim = bench.relation("sim")?;
+//! assert!(bench.compare(&perfect, &lossy, &sim, &CompareOptions::default())?.holds);
+//! # Ok::<(), mufix::Error>(())
+//! ```
+//!
+//! The library never prints. What has no answer is an [`Error`], and warnings wait in
+//! [`Workbench::take_warnings`].
 
 mod api;
 mod base;

@@ -6,7 +6,7 @@ use super::property::Asked;
 use super::{Model, Property, Workbench};
 use crate::base::{Diagnostic, Error, ErrorKind, Id, Result};
 use crate::evidence::{self, Explanation, Run, Submodel, Verification};
-use crate::logic::{self, Direction, Plan, Product, System};
+use crate::logic::{Plan, Product};
 use crate::model::{Space, StateId};
 use crate::render;
 use crate::solve::{self, Engine, Solution};
@@ -57,10 +57,6 @@ pub(super) struct Settled<'a> {
     pub(super) plan: Plan,
     pub(super) space: Space<'a>,
     pub(super) solution: Solution,
-}
-
-fn uses_path(system: &System, wanted: impl Fn(&logic::Path) -> bool) -> bool {
-    system.terms.paths.iter().any(|(_, path)| wanted(path))
 }
 
 impl Workbench {
@@ -185,10 +181,10 @@ impl Workbench {
         let mut space = if needs_whole { whole()? } else { model.space(context)? };
         let asked = if options.states { Asked::Everywhere } else { Asked::Initial };
         let system = property.lower_for(&mut space, asked, context)?;
-        if uses_path(&system, |path| matches!(path, logic::Path::Step(Direction::Backward, _))) {
+        if system.terms.looks_backward() {
             space = whole()?;
         }
-        if uses_path(&system, |path| matches!(path, logic::Path::Weak(_))) {
+        if property.has_weak_modality() {
             model.warn_if_tau_may_be_i(&space, context);
         }
         Ok((Plan::new(system, &space)?, space))

@@ -5,10 +5,11 @@ use std::sync::Arc;
 
 use super::Workbench;
 use crate::base::{Context, Id, Result};
-use crate::logic::{self, Direction, Plan, Product, System, Template, Vocabulary};
+use crate::logic::{self, Plan, Product, System, Template, Vocabulary};
 use crate::model::{Lts, Rows, Space, StateId};
 use crate::solve::{self, Engine, Global};
 use crate::syntax::Input;
+use crate::syntax::property::ast::{Formula, Prefix, Strength};
 use crate::syntax::property::{self, ast::Ast, declarations::Specification};
 
 /// A formula or an equation system. Its names are resolved when it meets a model.
@@ -48,6 +49,13 @@ impl Property {
         self
     }
 
+    pub(super) fn has_weak_modality(&self) -> bool {
+        let mut formulas = self.ast.nodes.formulas.iter();
+        formulas.any(|(_, node)| {
+            matches!(node.kind, Formula::Prefixed(Prefix::Modal(_, Strength::Weak, _), _))
+        })
+    }
+
     /// The system that says the same on `space`.
     pub(super) fn lower_for(
         &self,
@@ -65,12 +73,7 @@ impl Property {
         if !template.has_data() {
             return Ok(template.system);
         }
-        let looks_back = template
-            .system
-            .terms
-            .paths
-            .iter()
-            .any(|(_, it)| matches!(it, logic::Path::Step(Direction::Backward, _)));
+        let looks_back = template.system.terms.looks_backward();
         if space.whole().is_none() && (looks_back || asked == Asked::Everywhere) {
             return instantiate(template, &mut Space::Whole(&explored(space)?), asked, context);
         }

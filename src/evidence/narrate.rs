@@ -230,8 +230,7 @@ pub(crate) fn narrate_trace(
     strength: Strength,
     side: Side,
 ) -> Explanation {
-    let mut system = System::default();
-    system.root = TermId::TRUE;
+    let mut system = System { root: TermId::TRUE, ..System::default() };
     let moves = if strength == Strength::Weak { Moves::Weak } else { Moves::Step };
     for (_, edge) in
         run.iter().rev().filter(|it| it.1.label != LabelId::TAU || strength == Strength::Strong)

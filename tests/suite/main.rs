@@ -1,10 +1,12 @@
 //! All tests, laid out like the source. They use the public interface and the binary alone, and
 //! their naive twins share no code with the product.
 
+mod cli;
 mod data;
 mod docs;
 mod evidence;
 mod gauss;
+mod logic;
 mod model;
 mod relation;
 mod solve;

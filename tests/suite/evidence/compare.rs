@@ -1,11 +1,11 @@
 //! Distinguishing formulae, witnesses and certificates of a comparison.
 
-use mufix::{CheckOptions, Route, Workbench};
+use mufix::{Route, Workbench};
 use proptest::prelude::*;
 
 use crate::relation::{compare_with, naive, relation};
 use crate::support::process::{Process, States, pair};
-use crate::support::{cases, holds, model, property};
+use crate::support::{cases, holds, model, property, states};
 
 fn formula_of(sides: &[Process; 2], name: &str, route: Route, both: bool) -> Option<String> {
     let [left, right] = sides.each_ref().map(Process::text);
@@ -19,14 +19,6 @@ fn formula_of(sides: &[Process; 2], name: &str, route: Route, both: bool) -> Opt
     formula.inspect(|formula| {
         assert!(holds(&left, formula) && !holds(&right, formula), "{name}: {formula}")
     })
-}
-
-fn states(process: &Process, formula: &str) -> States {
-    let mut options = CheckOptions::default();
-    options.states = true;
-    let checked =
-        Workbench::new().check(&model(&process.text()), &property(formula), &options).unwrap();
-    checked.holds_in.unwrap().iter().map(|name| Process::number(name)).collect()
 }
 
 proptest! {

@@ -158,3 +158,44 @@ fn a_proposition_that_only_one_side_knows_tells_them_apart() {
     assert!(!holds(marked, &system_of(bare, &relation("sim"), |_| {}).unwrap()));
     assert!(!holds(bare, &system_of(marked, &relation("sim"), |_| {}).unwrap()));
 }
+
+#[test]
+fn each_documented_pair_separates_its_two_relations() {
+    let page = include_str!("../../../docs/relations.md");
+    let notes = page.split("file=notes.alts\n").nth(1).unwrap().split("```").next().unwrap();
+    let process = |text: &str| {
+        let ccs = || {
+            model(&format!("L = a.L; D = tau.D; P = {text};")).starting_at(if text == "L" {
+                "L"
+            } else {
+                "P"
+            })
+        };
+        model(notes).starting_at(text).or_else(|_| ccs()).unwrap()
+    };
+    let rows = page
+        .split("| in | not in |")
+        .nth(1)
+        .unwrap()
+        .lines()
+        .skip(2)
+        .take_while(|line| !line.is_empty());
+    let rows: Vec<Vec<&str>> =
+        rows.map(|row| row.split('`').skip(1).step_by(2).collect()).collect();
+    assert!(rows.len() > 20);
+    for row in rows {
+        let verdict = |name| {
+            Workbench::new().compare(
+                &process(row[2]),
+                &process(row[3]),
+                &relation(name),
+                &CompareOptions::default(),
+            )
+        };
+        assert_eq!(
+            [row[0], row[1]].map(|name| verdict(name).unwrap().holds),
+            [true, false],
+            "{row:?}"
+        );
+    }
+}

@@ -139,3 +139,19 @@ fn a_quotient_is_the_same_for_any_number_of_threads() {
         assert!(related([&text(100), &text(1)], &relation(name)));
     }
 }
+
+/// Long enough for the walk in lockstep to lay both out along their paths first.
+#[test]
+fn long_deterministic_paths_compare_whatever_their_numbering() {
+    let path = |factor: usize, last: usize| {
+        let place = |step: usize| step * factor % 5003;
+        let steps = (0..5002).map(|step| (place(step), step % 2, place(step + 1))).chain([(
+            place(5002),
+            last,
+            place(5002),
+        )]);
+        Process { states: 5003, steps: steps.collect(), notes: None }.text()
+    };
+    assert!(related([&path(1, TAU), &path(2011, TAU)], &relation("bisim")));
+    assert!(!related([&path(17, TAU), &path(2011, 1)], &relation("bisim")));
+}

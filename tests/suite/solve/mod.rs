@@ -4,16 +4,8 @@ use mufix::{CheckOptions, EliminateOptions, Order, Workbench};
 use proptest::prelude::*;
 
 use crate::support::formula::system;
-use crate::support::process::{Process, States, process};
-use crate::support::{cases, holds, model, property};
-
-fn states(process: &Process, text: &str) -> States {
-    let mut options = CheckOptions::default();
-    options.states = true;
-    let checked =
-        Workbench::new().check(&model(&process.text()), &property(text), &options).unwrap();
-    checked.holds_in.unwrap().iter().map(|name| Process::number(name)).collect()
-}
+use crate::support::process::{Process, process};
+use crate::support::{cases, holds, model, property, states};
 
 proptest! {
     #![proptest_config(cases(1500))]
@@ -69,4 +61,45 @@ fn the_local_engine_answers_on_an_infinite_process() {
     assert!(!verdict("[true*.down]false"));
     assert!(verdict("nu X. mu Y. <down>X || <up>Y || <idle>X"));
     assert!(!verdict("mu X. [true]X"));
+}
+
+/// Several words of states, and paths too long for sweeps, so that predecessors take over.
+#[test]
+fn a_win_travels_along_a_long_scattered_path() {
+    let place = |step: usize| step * 389 % 1009;
+    let steps = (0..1008).map(|step| (place(step), 1 + step % 2, place(step + 1))).collect();
+    let path = Process { states: 1009, steps, notes: None };
+    assert_eq!(states(&path, "mu X. [a]X && [b]X"), path.all());
+    assert_eq!(states(&path, "<(a.b)*>[true]false"), (0..=1008).step_by(2).map(place).collect());
+    assert!(states(&path, "nu X. mu Y. <a>X || <b>Y").is_empty());
+}
+
+#[test]
+fn a_system_of_many_labels_is_evaluated_through_an_index() {
+    let steps: String =
+        (0..100).map(|at| format!("({at},a{at},{})\n({at},a{at},0)\n", at + 1)).collect();
+    let (ladder, run) = (format!("des (0,200,101)\n{steps}"), |modality: fn(usize) -> String| {
+        (0..100).map(modality).collect::<String>()
+    });
+    assert!(holds(&ladder, &(run(|at| format!("<a{at}>")) + "[true]false")));
+    assert!(!holds(&ladder, &(run(|at| format!("[a{at}]")) + "[true]false")));
+}
+
+/// The local engine gives up at first, the whole process is too large, and the local engine goes on.
+#[test]
+fn an_infinite_process_is_still_checked_after_exploring_it_fails() {
+    let mut limits = mufix::Limits::default();
+    limits.max_states = 1000;
+    let (bench, process) = (
+        Workbench::new().with_limits(limits),
+        model("L = a.L; P = a.L + up.Q; Q = up.(down.0 | Q);").starting_at("P").unwrap(),
+    );
+    let equations: String =
+        (0..110_000).map(|at| format!("X{at} = [a][a]X{};\n", at + 1)).collect();
+    let checked = bench.check(
+        &process,
+        &property(&(equations + "X110000 = false;")),
+        &CheckOptions::default(),
+    );
+    assert!(!checked.unwrap().holds);
 }

@@ -46,6 +46,16 @@ pub fn holds(model_text: &str, property_text: &str) -> bool {
     verdicts[0]
 }
 
+/// The states of `process` that satisfy a property.
+pub fn states(process: &process::Process, property_text: &str) -> process::States {
+    let mut options = CheckOptions::default();
+    options.states = true;
+    let checked = Workbench::new()
+        .check(&model(&process.text()), &property(property_text), &options)
+        .unwrap();
+    checked.holds_in.unwrap().iter().map(|name| process::Process::number(name)).collect()
+}
+
 pub fn aut_text(model: &Model) -> String {
     let mut bytes = Vec::new();
     Workbench::new().write_model(model, mufix::ModelFormat::Aut, &mut bytes).unwrap();

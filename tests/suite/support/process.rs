@@ -170,7 +170,7 @@ pub fn pair(most_states: usize) -> impl Strategy<Value = [Process; 2]> {
             let picked = right.steps.iter().nth(first % right.steps.len().max(1)).copied();
             match (kind, picked) {
                 (0, Some(step)) => _ = right.steps.remove(&step),
-                (1 | 2 | 3, Some(step)) => split_target(&mut right, step, kind),
+                (1..=3, Some(step)) => split_target(&mut right, step, kind),
                 _ => _ = right.steps.insert((first % right.states, label, second % right.states)),
             }
         }

@@ -4,6 +4,8 @@ use std::io::Write;
 use std::path::PathBuf;
 use std::process::{Command, Stdio};
 
+const MUFIX: &str = env!("CARGO_BIN_EXE_mufix");
+
 pub struct Folder(tempfile::TempDir);
 
 #[derive(Debug)]
@@ -43,7 +45,10 @@ impl Folder {
 
     /// `mufix` with the arguments of a shell line.
     pub fn command(&self, arguments: &str) -> Command {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_mufix"));
+        self.prepared(Command::new(MUFIX), arguments)
+    }
+
+    fn prepared(&self, mut command: Command, arguments: &str) -> Command {
         command
             .args(shlex::split(arguments).unwrap())
             .current_dir(self.0.path())
@@ -57,14 +62,25 @@ impl Folder {
     }
 
     pub fn pipe(&self, input: &str, arguments: &str) -> Run {
-        let mut child = self.command(arguments).spawn().unwrap();
-        _ = child.stdin.take().unwrap().write_all(input.as_bytes());
-        let output = child.wait_with_output().unwrap();
-        let text = |bytes| String::from_utf8(bytes).unwrap();
-        Run {
-            code: output.status.code().unwrap_or(-1),
-            out: text(output.stdout),
-            err: text(output.stderr),
-        }
+        finish(self.command(arguments), input)
+    }
+
+    /// After the shell commands `setup`, such as a `ulimit`.
+    pub fn run_in_shell(&self, setup: &str, arguments: &str) -> Run {
+        let mut shell = Command::new("sh");
+        shell.args(["-c", &format!("{setup}; exec \"$0\" \"$@\""), MUFIX]);
+        finish(self.prepared(shell, arguments), "")
+    }
+}
+
+fn finish(mut command: Command, input: &str) -> Run {
+    let mut child = command.spawn().unwrap();
+    _ = child.stdin.take().unwrap().write_all(input.as_bytes());
+    let output = child.wait_with_output().unwrap();
+    let text = |bytes| String::from_utf8(bytes).unwrap();
+    Run {
+        code: output.status.code().unwrap_or(-1),
+        out: text(output.stdout),
+        err: text(output.stderr),
     }
 }

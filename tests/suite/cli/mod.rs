@@ -1,0 +1,135 @@
+//! The binary as a citizen of a shell.
+
+mod limits;
+
+use std::io::Read;
+
+use serde_json::Value;
+
+use crate::support::shell::Folder;
+
+const LOOP: &str = "des (0,1,1)\n(0,a,0)\n";
+
+fn chain(length: usize, label: &str) -> String {
+    format!("des (0,{length},{})\n", length + 1)
+        + &(0..length).map(|at| format!("({at},{label},{})\n", at + 1)).collect::<String>()
+}
+
+#[test]
+fn a_failed_run_leaves_its_output_as_it_was() {
+    let folder = Folder::with(&[
+        ("m.aut", &chain(3000, "a")),
+        ("out.aut", "kept"),
+        ("p.ccs", "P = a.(P | P);"),
+    ]);
+    assert_eq!(folder.run("convert p.ccs out.aut --max-states 100").code, 3);
+    let full_disk = folder.run_in_shell("trap '' XFSZ; ulimit -f 1", "convert m.aut out.aut");
+    assert_eq!(full_disk.code, 2, "{full_disk:?}");
+    assert_eq!(folder.read("out.aut"), "kept");
+    assert_eq!(std::fs::read_dir(folder.path("")).unwrap().count(), 4);
+}
+
+#[test]
+fn an_interrupted_run_leaves_no_file() {
+    let folder = Folder::with(&[("p.ccs", "P = up.(down.0 | P);")]);
+    let mut child = folder.command("convert p.ccs out.aut").spawn().unwrap();
+    let files = || std::fs::read_dir(folder.path("")).unwrap().count();
+    while files() == 2 && child.try_wait().unwrap().is_none() {
+        std::thread::yield_now();
+    }
+    std::process::Command::new("sh")
+        .args(["-c", &format!("kill -TERM {}", child.id())])
+        .status()
+        .unwrap();
+    assert_eq!((child.wait().unwrap().code(), files()), (Some(130), 2));
+}
+
+#[test]
+fn a_closed_pipe_ends_quietly_with_the_verdicts_code() {
+    let folder = Folder::with(&[("m.aut", &chain(100_000, "a"))]);
+    for (arguments, code) in [
+        ("convert m.aut -", 0),
+        ("characterize m.aut", 0),
+        ("check m.aut:100000 -e <a>true --states", 1),
+    ] {
+        let mut child = folder.command(arguments).spawn().unwrap();
+        child.stdout.take().unwrap().read_exact(&mut [0; 4]).unwrap();
+        let output = child.wait_with_output().unwrap();
+        assert_eq!((output.status.code(), output.stderr), (Some(code), Vec::new()), "{arguments}");
+    }
+}
+
+#[test]
+fn a_dash_is_standard_input_and_a_pipe_gets_no_colour() {
+    let folder = Folder::with(&[("m.aut", LOOP)]);
+    assert_eq!(folder.pipe(LOOP, "check - -e '<a>true' --quiet").out, "true\n");
+    assert_eq!(folder.pipe("[a]false", "check m.aut - --quiet").out, "false\n");
+    let error = folder.pipe("[a", "check m.aut -");
+    assert!(
+        error.code == 2 && error.err.contains("<stdin>:1:3") && !error.err.contains('\x1b'),
+        "{error:?}"
+    );
+}
+
+#[test]
+fn one_bad_property_does_not_stop_the_others() {
+    let folder = Folder::with(&[
+        ("m.aut", LOOP),
+        ("yes.mcf", "<a>true"),
+        ("bad.mcf", "<a"),
+        ("no.mcf", "[a]false"),
+    ]);
+    let run = folder.run("check m.aut yes.mcf bad.mcf no.mcf --quiet");
+    assert_eq!(
+        (run.code, run.out.as_str()),
+        (2, "false\nyes.mcf: true\nbad.mcf: no answer\nno.mcf: false\n")
+    );
+    let unknown: Value =
+        serde_json::from_str(&folder.run("check m.aut bad.mcf yes.mcf --json").out).unwrap();
+    assert!(unknown["verdict"].is_null() && unknown["results"][1]["verdict"] == true);
+}
+
+#[test]
+fn every_command_answers_json_with_one_object() {
+    let folder = Folder::with(&[("m.aut", LOOP), ("f.mcf", "X = <a>X;")]);
+    for (arguments, field) in [
+        ("check m.aut f.mcf --certificate c", "explanation"),
+        ("verify c m.aut f.mcf", "claim"),
+        ("compare m.aut m.aut", "verdict"),
+        ("compare m.aut m.aut --all", "relations"),
+        ("characterize m.aut", "system"),
+        ("characterize m.aut --closed", "formula"),
+        ("reduce m.aut -o r.aut", "states"),
+        ("relations sim", "definition"),
+    ] {
+        let object: Value =
+            serde_json::from_str(&folder.run(&format!("{arguments} --json")).out).unwrap();
+        assert!(!object[field].is_null(), "{arguments}");
+    }
+}
+
+#[test]
+fn every_command_has_an_example_a_manual_page_and_completions() {
+    let folder = Folder::with(&[]);
+    let (help, completions) = (folder.run("--help").out, folder.run("completions bash").out);
+    let listing = help
+        .lines()
+        .skip_while(|line| *line != "Commands:")
+        .skip(1)
+        .take_while(|line| !line.is_empty());
+    let commands: Vec<&str> = listing
+        .filter_map(|line| line[2..].split(' ').next())
+        .filter(|it| !matches!(*it, "" | "help"))
+        .collect();
+    assert!(commands.len() > 10);
+    for command in commands {
+        assert!(
+            folder.run(&format!("{command} --help")).out.contains(&format!("  mufix {command} ")),
+            "{command}"
+        );
+        assert!(
+            folder.run(&format!("man {command}")).out.contains(".TH")
+                && completions.contains(command)
+        );
+    }
+}

@@ -190,6 +190,13 @@ class Benchmark:
         self.alone("three states", Job(["check", str(HERE / "three-states.aut"), "-e", CYCLE], "true"))
         self.alone("CCS, all 1,572,864 states of a scheduler", Job(["info", f"{HERE}/scheduler.ccs:Ring16"], None))
         self.alone("CCS, near the start of 10^12 states", Job(["check", str(toggles), "-e", "[true*.off.off]false"], "false"))
+        for size in (1000, 10_000):
+            senders = [MODELS / f"sender-{kind}.tck" for kind in ("counting", "timing")]
+            for sender in senders:
+                sender.write_text((HERE / sender.name).read_text().replace("1000", str(size)))
+            self.alone(f"timed-bisim, two senders of size {size:,}", Job(["compare", *map(str, senders)], "true"))
+        couriers = [str(HERE / f"courier-{pace}.tck") for pace in ("fast", "slow")]
+        self.alone("faster-than, two couriers", Job(["compare", *couriers, "-r", "faster-than"], "true"))
 
     def huge(self) -> None:
         self.heading("100 million transitions", "s", "MiB")

@@ -169,11 +169,8 @@ impl Workbench {
     /// `branching-bisim`, `dpbranching-bisim` or `weak-bisim`.
     pub fn reduce(&self, model: &Model, relation: &Relation) -> Result<Model> {
         let context = &self.context;
-        let equivalence = match relation.kind {
-            Kind::Clauses(Definition { shortcut, depth: None, .. }) => shortcut,
-            _ => None,
-        };
-        let Some(equivalence) = equivalence.filter(|&it| it != Equivalence::ObservationCongruence)
+        let Some(equivalence) =
+            relation.equivalence().filter(|&it| it != Equivalence::ObservationCongruence)
         else {
             return Err(Error::unsupported(format!("reducing modulo {}", relation.name))
                 .with_help("use bisim, branching-bisim, dpbranching-bisim or weak-bisim"));

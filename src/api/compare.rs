@@ -47,7 +47,8 @@ pub struct Compared {
 
 impl CompareOptions {
     fn wanted(&self) -> Wanted {
-        Wanted { if_related: self.witness, if_unrelated: self.explain || self.evidence }
+        let most_pairs = if self.evidence { usize::MAX } else { evidence::BRIEF_PAIRS };
+        Wanted { if_related: self.witness, if_unrelated: self.explain || self.evidence, most_pairs }
     }
 }
 

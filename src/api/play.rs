@@ -1,13 +1,12 @@
 //! Playing a verdict out as a game.
 
 use super::check::Settled;
-use super::relation::Kind;
 use super::{CheckOptions, Model, Property, Relation, Workbench};
 use crate::base::{Error, Result};
 pub use crate::evidence::Game;
 use crate::evidence::{BisimulationGame, CheckingGame};
 use crate::model::Space;
-use crate::relation::{Definition, Equivalence};
+use crate::relation::Equivalence;
 use crate::syntax::property::ast::Strength;
 
 impl Workbench {
@@ -26,13 +25,9 @@ impl Workbench {
         relation: &Relation,
     ) -> Result<Game<'a>> {
         let context = &self.context;
-        let equivalence = match &relation.kind {
-            Kind::Clauses(Definition { shortcut, depth: None, .. }) => *shortcut,
-            _ => None,
-        };
-        let (strength, strong) = match (equivalence, self.relation("bisim")?.kind) {
-            (Some(Equivalence::Strong), Kind::Clauses(strong)) => (Strength::Strong, strong),
-            (Some(Equivalence::Weak), Kind::Clauses(strong)) => (Strength::Weak, strong),
+        let strength = match relation.equivalence() {
+            Some(Equivalence::Strong) => Strength::Strong,
+            Some(Equivalence::Weak) => Strength::Weak,
             _ => {
                 return Err(Error::unsupported(format!("the game of {}", relation.name))
                     .with_help("there are games of bisim and of weak-bisim"));
@@ -43,6 +38,6 @@ impl Workbench {
             left.warn_if_tau_may_be_i(&Space::Whole(models[0]), context);
             right.warn_if_tau_may_be_i(&Space::Whole(models[1]), context);
         }
-        Game::new(BisimulationGame::new(models, strength, &strong, context)?)
+        Game::new(BisimulationGame::new(models, strength, context)?)
     }
 }

@@ -5,7 +5,7 @@ use std::path::Path;
 use super::{Model, Workbench};
 use crate::base::{Error, Result};
 use crate::relation::catalogue::{CATALOGUE, Recipe};
-use crate::relation::{Definition, parse_definition, parse_precongruence};
+use crate::relation::{Definition, Equivalence, parse_definition, parse_precongruence};
 use crate::syntax::property::ast::Strength;
 use crate::syntax::{Source, extension};
 use crate::timed::TimedRelation;
@@ -61,6 +61,14 @@ impl Relation {
 
     fn of_precongruence(name: &str, source: &Source) -> Result<Self> {
         Self::defined(name, Source::new(name, parse_precongruence(source)?))
+    }
+
+    /// The bisimilarity that this is, if refinement decides it.
+    pub(super) fn equivalence(&self) -> Option<Equivalence> {
+        match self.kind {
+            Kind::Clauses(Definition { shortcut, depth: None, .. }) => shortcut,
+            _ => None,
+        }
     }
 
     pub(super) fn abstracts_from_tau(&self) -> bool {

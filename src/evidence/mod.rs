@@ -11,7 +11,7 @@ mod verify;
 mod witness;
 
 pub(crate) use certificate::certificate;
-pub(crate) use distinguish::{Effort, distinguish};
+pub(crate) use distinguish::{BRIEF_PAIRS, Effort, distinguish};
 pub use explanation::{Explanation, RunStep};
 pub(crate) use narrate::{narrate, narrate_trace};
 pub use play::Game;

@@ -6,7 +6,7 @@ use hashbrown::HashMap;
 use super::characteristic::{Characteristic, Request, Style, characterize};
 use super::minimise::{Reduced, branching_quotient, minimise, strong_quotient};
 use super::refine::{
-    Condensed, Graph, History, Steps, Stop, Taus, in_lockstep, refine, refine_by_splitters,
+    Condensed, Graph, History, Steps, Stop, Taus, Walk, in_lockstep, refine, refine_by_splitters,
 };
 use super::{Definition, Equivalence, Goal, LabelOrder, Moves, Pair, Side};
 use crate::base::{Components, Context, Grouped, Id, Result, both};
@@ -30,6 +30,8 @@ pub enum Route {
 pub(crate) struct Wanted {
     pub(crate) if_related: bool,
     pub(crate) if_unrelated: bool,
+    /// A reason that takes more pairs of states is of no use.
+    pub(crate) most_pairs: usize,
 }
 
 impl Wanted {
@@ -66,17 +68,8 @@ pub(crate) fn decide<'a>(
     };
     match (definition.shortcut, route) {
         (None, _) => by_formula(models, definition, wanted, context),
-        (Some(equivalence), Route::Auto) => {
-            let pair = Pair::new(models);
-            // Strongly bisimilar processes are equivalent in every one of these ways.
-            let is_strong = equivalence == Equivalence::Strong && definition.depth.is_none();
-            Ok(match in_lockstep(&pair.graph(), &pair.colours(), pair.initials()) {
-                Some(related) if (related || is_strong) && !wanted.when(related) => {
-                    Decision { related, sides: models.map(Reduced::same), grounds: None }
-                }
-                _ => by_refinement(equivalence),
-            })
-        }
+        (Some(equivalence), Route::Auto) => Ok(if_deterministic(models, definition, wanted)
+            .unwrap_or_else(|| by_refinement(equivalence))),
         (Some(equivalence), Route::Formula) => {
             // Refinement gives the better reasons, the least modal depth among them.
             let decision = by_formula(models, definition, Wanted::default(), context)?;
@@ -88,6 +81,42 @@ pub(crate) fn decide<'a>(
             })
         }
     }
+}
+
+/// Strongly bisimilar processes are equivalent in every way that refinement decides.
+fn if_deterministic<'a>(
+    models: [&'a Lts; 2],
+    definition: &Definition,
+    wanted: Wanted,
+) -> Option<Decision<'a>> {
+    let pair = Pair::new(models);
+    let colours = pair.colours();
+    let is_strong = definition.shortcut == Some(Equivalence::Strong) && definition.depth.is_none();
+    let (related, grounds) = match in_lockstep(&pair.graph(), &colours, pair.initials()) {
+        Walk::Bisimilar if !wanted.if_related => (true, None),
+        // A proposition can show a difference one step sooner than the way that was found.
+        Walk::Apart(way) if is_strong && (colours.is_empty() || !wanted.if_unrelated) => {
+            let is_wanted = wanted.if_unrelated && way.len() <= wanted.most_pairs;
+            let key = |[left, right]: [StateId; 2]| {
+                (definition.goal(Side::Left), [left, pair.parted(right).1])
+            };
+            (false, is_wanted.then(|| Grounds::Pairs(way.into_iter().map(key).zip(1..).collect())))
+        }
+        _ => return None,
+    };
+    Some(Decision { related, sides: models.map(Reduced::same), grounds })
+}
+
+/// The level of strong bisimilarity at which any two states of the models part, as far as the
+/// level at which the initial ones do.
+pub(crate) fn levels(models: [&Lts; 2], context: &Context) -> History {
+    let pair = Pair::new(models);
+    let stop = Stop {
+        once_parted: Some(pair.initials()),
+        after_rounds: Some(u32::MAX),
+        past_blocks: None,
+    };
+    refine(&pair.graph(), &pair.colours(), Taus::Visible, stop, context).history
 }
 
 fn strongly<'a>(
@@ -102,8 +131,7 @@ fn strongly<'a>(
     let mut refinement = refine(&graph, &colours, Taus::Visible, stop, context);
     let related = !stop.is_reached(&refinement.history);
     if !related && wanted.if_unrelated && !refinement.times_are_levels {
-        let by_levels = Stop { after_rounds: Some(u32::MAX), ..stop };
-        refinement = refine(&graph, &colours, Taus::Visible, by_levels, context);
+        refinement.history = levels(models, context);
     }
     let grounds = wanted.when(related).then_some(Grounds::Partition(refinement.history));
     Decision { related, sides: models.map(Reduced::same), grounds }

@@ -16,7 +16,7 @@ pub(crate) mod traces;
 pub(crate) use characteristic::{Request, Style, characterize};
 pub(crate) use condition::{ErrorSet, Errors};
 pub use decide::Route;
-pub(crate) use decide::{Decision, Grounds, Wanted, decide};
+pub(crate) use decide::{Decision, Grounds, Wanted, decide, levels};
 pub(crate) use definition::{Clause, Definition, Equivalence, Goal, Matching, Moves, Side};
 pub(crate) use language::parse_definition;
 pub(crate) use minimise::{Reduced, minimise};

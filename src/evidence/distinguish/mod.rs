@@ -19,6 +19,9 @@ use crate::relation::{
     Decision, Definition, Equivalence, Errors, Goal, Grounds, LabelOrder, Pair, Side,
 };
 
+/// The most pairs of states that a brief formula is built over.
+pub(crate) const BRIEF_PAIRS: usize = 1 << 12;
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Effort {
     /// Give up on a formula that nobody would read on a screen.
@@ -79,7 +82,7 @@ fn formula(
 ) -> Option<System> {
     let models = [&*decision.sides[0].lts, &*decision.sides[1].lts];
     let (pairs_left, work) = match effort {
-        Effort::Brief => (1 << 12, (1 << 20) + models[0].rows().edge_count()),
+        Effort::Brief => (BRIEF_PAIRS, (1 << 20) + models[0].rows().edge_count()),
         Effort::Full => {
             (context.limits.max_size as usize / 2, context.limits.max_positions.saturating_mul(4))
         }

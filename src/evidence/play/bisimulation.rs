@@ -9,9 +9,9 @@ use std::collections::BTreeSet;
 use indexmap::IndexSet;
 
 use super::{NAME_WIDTH, Player, Rules, Turn};
-use crate::base::{Context, Error, Id, Result, clipped, counted};
+use crate::base::{Context, Id, Result, clipped, counted};
 use crate::model::{Edge, Lts, StateId, transform};
-use crate::relation::{Definition, Grounds, Route, Wanted, decide};
+use crate::relation::levels;
 use crate::syntax::property::ast::Strength;
 
 const SIDES: [&str; 2] = ["left", "right"];
@@ -43,11 +43,9 @@ pub(crate) struct BisimulationGame<'a> {
 }
 
 impl<'a> BisimulationGame<'a> {
-    /// `bisimilarity` defines the strong relation.
     pub(crate) fn new(
         [left, right]: [&'a Lts; 2],
         strength: Strength,
-        bisimilarity: &Definition,
         context: &Context,
     ) -> Result<Self> {
         let board = |lts: &'a Lts| match strength {
@@ -55,14 +53,7 @@ impl<'a> BisimulationGame<'a> {
             Strength::Strong => Ok(Cow::Borrowed(lts)),
         };
         let models = [board(left)?, board(right)?];
-        let wanted = Wanted { if_related: true, if_unrelated: true };
-        let grounds =
-            decide([&*models[0], &*models[1]], bisimilarity, Route::Auto, wanted, context)?.grounds;
-        let Some(Grounds::Partition(history)) = grounds else {
-            return Err(Error::unsupported(
-                "a game for a relation that refinement does not decide",
-            ));
-        };
+        let history = levels([&*models[0], &*models[1]], context);
         let offset = models[0].state_count();
         let rounds_needed = Box::new(move |[left, right]: [StateId; 2]| {
             history.parted_at(left, StateId::new(offset + right.index()))

@@ -8,14 +8,14 @@ use crate::model::{Edge, LabelId, StateId};
 /// Zero bytes after a chunk, so that a word can be read at any offset within it.
 pub(super) const PADDING: usize = 32;
 const ONES: u64 = 0x0101_0101_0101_0101;
-const CACHE_BITS: u32 = 10;
 
 pub(super) struct Scanner {
     states: u64,
     /// Labels as they are spelt, under ids of this scanner's own.
     pub(super) spellings: Interner<LabelId, Box<[u8]>>,
-    /// Recent labels of at most seven bytes, by those bytes with the closing quote.
-    short_labels: Box<[(u64, LabelId); 1 << CACHE_BITS]>,
+    /// A cache of the labels of at most seven bytes, by those bytes with the closing quote. Its
+    /// length is a power of two.
+    short_labels: Vec<(u64, LabelId)>,
     pub(super) sources: Vec<StateId>,
     pub(super) edges: Vec<Edge>,
     /// Whole lines in the last chunk, or before its fault.
@@ -59,8 +59,7 @@ fn comma(text: &[u8], at: usize) -> Option<usize> {
 
 impl Scanner {
     pub(super) fn new(states: u64) -> Self {
-        let short_labels = Box::new([(0, LabelId(0)); 1 << CACHE_BITS]);
-        let (spellings, sources, edges) = Default::default();
+        let (spellings, short_labels, sources, edges) = Default::default();
         Self { states, spellings, short_labels, sources, edges, lines: 0 }
     }
 
@@ -69,6 +68,10 @@ impl Scanner {
         self.sources.clear();
         self.edges.clear();
         self.lines = 0;
+        let slots = (4 * self.spellings.len()).clamp(1 << 10, 1 << 20).next_power_of_two();
+        if self.short_labels.len() < slots {
+            self.short_labels = vec![(0, LabelId(0)); slots];
+        }
         let (mut at, end) = (0, text.len() - PADDING);
         while at < end {
             at = match self.usual_line(text, at) {
@@ -117,7 +120,8 @@ impl Scanner {
         }
         let length = (quotes.trailing_zeros() / 8) as usize;
         let key = bytes & (quotes ^ (quotes - 1));
-        let slot = (key.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (64 - CACHE_BITS)) as usize;
+        let slot = (key.wrapping_mul(0x9e37_79b9_7f4a_7c15)
+            >> (64 - self.short_labels.len().trailing_zeros())) as usize;
         if self.short_labels[slot].0 != key {
             self.short_labels[slot] = (key, self.spellings.find(&text[at + 1..][..length])?);
         }

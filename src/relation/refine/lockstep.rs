@@ -1,7 +1,5 @@
 //! Strong bisimilarity of deterministic processes, in near-linear time (Hopcroft and Karp).
 
-use std::collections::VecDeque;
-
 use fixedbitset::FixedBitSet;
 
 use super::Graph;
@@ -37,40 +35,41 @@ impl Classes {
 }
 
 /// How a walk in lockstep ends.
-enum Walk {
-    Decided(bool),
+pub(crate) enum Walk {
+    Bisimilar,
+    /// Two states that differ in their labels or colours, and then the pairs on a shortest way back.
+    Apart(Vec<[StateId; 2]>),
     /// A state has two steps with one label.
     Choice,
-    /// It has followed a single path for so long that waiting for memory will be all its work.
-    Narrow,
 }
 
-/// Whether the two states are strongly bisimilar, if the walk from them never has a choice.
-pub(crate) fn in_lockstep(graph: &Graph, colours: &[u32], start: [StateId; 2]) -> Option<bool> {
-    let mut walked = walk(graph, colours, start, graph.state_count() / 256 + (1 << 10));
-    if let Walk::Narrow = walked {
-        let [left, right] = graph.parts();
-        let (own, other) =
-            both(graph.state_count(), || along_paths(left.0), || along_paths(right.0));
-        let split = own.1.len();
-        let image = |state: usize| {
-            own.1
-                .get(state)
-                .copied()
-                .unwrap_or_else(|| StateId::new(split + other.1[state - split].index()))
-        };
-        let mut moved_colours = colours.to_vec();
-        colours
-            .iter()
-            .enumerate()
-            .for_each(|(state, &colour)| moved_colours[image(state).index()] = colour);
-        let graph = Graph::new((&own.0, left.1), Some((&other.0, right.1)));
-        walked = walk(&graph, &moved_colours, start.map(|state| image(state.index())), usize::MAX);
+pub(crate) fn in_lockstep(graph: &Graph, colours: &[u32], start: [StateId; 2]) -> Walk {
+    if let Some(walked) = walk(graph, colours, start, graph.state_count() / 256 + (1 << 10)) {
+        return walked;
     }
-    if let Walk::Decided(related) = walked { Some(related) } else { None }
+    let [left, right] = graph.parts();
+    let (own, other) = both(graph.state_count(), || along_paths(left.0), || along_paths(right.0));
+    let after_own = |state: &StateId| StateId::new(own.1.len() + state.index());
+    let originals: Vec<StateId> =
+        own.1.iter().copied().chain(other.1.iter().map(after_own)).collect();
+    let colours: Vec<u32> =
+        originals.iter().map_while(|state| colours.get(state.index()).copied()).collect();
+    let start =
+        start.map(|state| StateId::new(originals.iter().take_while(|&&it| it != state).count()));
+    match walk(
+        &Graph::new((&own.0, left.1), Some((&other.0, right.1))),
+        &colours,
+        start,
+        usize::MAX,
+    ) {
+        Some(Walk::Apart(way)) => {
+            Walk::Apart(way.into_iter().map(|pair| pair.map(|it| originals[it.index()])).collect())
+        }
+        walked => walked.unwrap_or(Walk::Choice),
+    }
 }
 
-/// A copy in which a state mostly lies just before its first successor, and each state's new number.
+/// A copy in which a state mostly lies just before its first successor, and what each of its states was.
 /// Many stretches of a path are followed at once, as in list ranking, so their cache misses overlap.
 fn along_paths(rows: &Rows) -> (Rows, Vec<StateId>) {
     const WALKERS: usize = 64;
@@ -100,51 +99,57 @@ fn along_paths(rows: &Rows) -> (Rows, Vec<StateId>) {
     let mut copy = Rows::with_capacity(rows.state_count(), rows.edge_count());
     copy.push_rows_of(rows, &order);
     copy.retarget(&images, Some(LabelId::TAU));
-    (copy, images)
+    (copy, order)
 }
 
-fn walk(graph: &Graph, colours: &[u32], start: [StateId; 2], mut patience: usize) -> Walk {
+/// Gives up after `patience` steps along a single path, where waiting for memory is all its work.
+fn walk(graph: &Graph, colours: &[u32], start: [StateId; 2], mut patience: usize) -> Option<Walk> {
     const BATCH: usize = 128;
     let mut classes = Classes(vec![0; graph.state_count()]);
     classes.unite(start);
-    let (mut queue, mut batch, mut next) = (VecDeque::from([start]), Vec::new(), Vec::new());
-    while !queue.is_empty() {
-        batch.clear();
-        batch.extend(std::iter::from_fn(|| queue.pop_front()).take(BATCH));
-        if batch.len() > 1 {
-            graph.warm(batch.as_flattened());
-        } else if patience == 0 {
-            return Walk::Narrow;
-        } else {
-            patience -= 1;
+    // The pairs breadth first, and the index of the pair before each.
+    let (mut pairs, mut parents) = (vec![start], vec![0]);
+    let (mut done, mut next) = (0, Vec::new());
+    while done < pairs.len() {
+        let batch = done..pairs.len().min(done + BATCH);
+        done = batch.end;
+        match batch.len() {
+            1 => patience = patience.checked_sub(1)?,
+            _ => graph.warm(pairs[batch.clone()].as_flattened()),
         }
-        for &[first, second] in &batch {
+        for at in batch {
+            let [first, second] = pairs[at];
             let (own, other) = (graph.edges(first), graph.edges(second));
             let mut is_alike = own.len() == other.len()
                 && colours.get(first.index()) == colours.get(second.index());
             let mut last_label = None;
             for (own, other) in own.zip(other) {
                 if last_label.replace(own.label) == Some(own.label) {
-                    return Walk::Choice;
+                    return Some(Walk::Choice);
                 }
                 is_alike &= own.label == other.label;
-                next.push([own.target, other.target]);
+                next.push(([own.target, other.target], at as u32));
             }
             if !is_alike {
                 let is_deterministic =
                     |state| graph.edges(state).is_sorted_by(|a, b| a.label < b.label);
-                return if is_deterministic(first) && is_deterministic(second) {
-                    Walk::Decided(false)
+                let way =
+                    std::iter::successors(Some(at), |&at| (at > 0).then(|| parents[at] as usize));
+                let apart = || Walk::Apart(way.map(|at| pairs[at]).collect());
+                return Some(if is_deterministic(first) && is_deterministic(second) {
+                    apart()
                 } else {
                     Walk::Choice
-                };
+                });
             }
         }
         std::hint::black_box(
-            next.as_flattened().iter().fold(0, |all, state| all ^ classes.0[state.index()]),
+            next.iter().flat_map(|it| it.0).fold(0, |all, state| all ^ classes.0[state.index()]),
         );
-        next.iter().filter(|&&pair| classes.unite(pair)).for_each(|&pair| queue.push_back(pair));
-        next.clear();
+        for (pair, parent) in next.drain(..).filter(|it| classes.unite(it.0)) {
+            pairs.push(pair);
+            parents.push(parent);
+        }
     }
-    Walk::Decided(true)
+    Some(Walk::Bisimilar)
 }

@@ -11,7 +11,7 @@ mod splitter;
 
 pub(super) use condense::Condensed;
 pub(super) use graph::Graph;
-pub(super) use lockstep::in_lockstep;
+pub(super) use lockstep::{Walk, in_lockstep};
 pub(crate) use partition::History;
 pub(super) use rounds::{Stop, refine};
 pub(super) use signature::Taus;

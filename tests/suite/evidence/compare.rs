@@ -47,7 +47,11 @@ proptest! {
     }
 
     #[test]
-    fn a_formula_for_bisim_has_the_least_depth(sides in pair(12)) {
+    fn a_formula_for_bisim_has_the_least_depth(mut sides in pair(12), is_deterministic: bool) {
+        for side in sides.iter_mut().filter(|_| is_deterministic) {
+            let mut labelled = std::collections::BTreeSet::new();
+            side.steps.retain(|step| labelled.insert((step.0, step.1)));
+        }
         if let Some(formula) = formula_of(&sides, "bisim", Route::Auto, false) {
             let least = (0..).find(|depth| !naive::pairs(&format!("bisim:{depth}"), sides.each_ref()).contains(&(0, 0)));
             prop_assert_eq!(Some(Workbench::new().property_info(&property(&formula)).unwrap().modal_depth), least);

@@ -5,7 +5,7 @@ use std::fmt;
 use super::relation::Kind;
 use super::{EliminateOptions, Eliminated, Model, Relation, Workbench};
 use crate::base::{Diagnostic, Error, Result};
-use crate::logic::{Printer, System};
+use crate::logic::{Atom, Printer, System};
 use crate::model::{Divergence, Space};
 use crate::relation::{
     self, Definition, Equivalence, LabelOrder, Request, Side, Style, minimise, traces,
@@ -57,7 +57,7 @@ impl CharacterizeOptions {
         }
     }
 
-    fn comment(&self, model: &Model, relation: &Relation) -> String {
+    fn comment(&self, model: &Model, relation: &Relation, system: &System) -> String {
         let pairs = match self.sides() {
             [Side::Left] => "(P, Q) is",
             [Side::Right] => "(Q, P) is",
@@ -69,7 +69,11 @@ impl CharacterizeOptions {
             "Q {verb} this exactly when {pairs} in {}{depth}, where P is {}.",
             relation.name, model.name
         );
-        format!("% {}\n", text.replace(char::is_control, " "))
+        let has_props = system.terms.atoms.iter().any(|(_, atom)| matches!(atom, Atom::Exactly(_)));
+        let leaves_out_props = matches!(relation.kind, Kind::Clauses(_)) && !has_props;
+        let scope =
+            if leaves_out_props { "% It takes Q, like P, to have no propositions.\n" } else { "" };
+        format!("% {}\n{scope}", text.replace(char::is_control, " "))
     }
 }
 
@@ -120,7 +124,7 @@ impl Workbench {
         if options.co {
             system.negate();
         }
-        Ok(Characteristic { comment: options.comment(model, relation), system })
+        Ok(Characteristic { comment: options.comment(model, relation, &system), system })
     }
 
     fn system_of_clauses(

@@ -96,9 +96,13 @@ impl Workbench {
             let explanation = options.explain.then(|| evidence::narrate(&run, product, &solution));
             checked.explanation = self.unless_failed("explanation", explanation);
             let part = options.evidence.then(|| Submodel::new(&run, product, &solution, context));
+            let lts = |part: Submodel| match property.may_take_values_from_labels() {
+                true => part.lts_with_all_values(product),
+                false => part.lts(product),
+            };
             checked.evidence = self
                 .unless_failed("evidence", part)
-                .map(|it| Model::explicit(&model.name, it.lts(product)));
+                .map(|it| Model::explicit(&model.name, lts(it)));
         }
         // Data is instantiated otherwise for all states, and `verify` must find the same subformulae.
         checked.certificate = match (options.certificate, options.states) {

@@ -4,7 +4,7 @@ use super::relation::Kind;
 use super::{CharacterizeOptions, CheckOptions, Model, Property, Relation, Workbench};
 use crate::base::{Diagnostic, Error, Result};
 use crate::evidence::{self, Effort, Explanation};
-use crate::model::Space;
+use crate::model::{DIVERGE, Space};
 use crate::relation::traces::{self, Inclusion};
 use crate::relation::{self, Definition, Equivalence, Moves, Route, Side, Wanted, minimise};
 use crate::syntax::property::ast::Strength;
@@ -65,6 +65,9 @@ impl Workbench {
             return Err(Error::unsupported("a page of evidence for timed automata"));
         }
         let options = &CompareOptions { evidence: options.evidence || options.page, ..*options };
+        if matches!(relation.kind, Kind::Timed(_)) && (options.witness || options.certificate) {
+            return Err(Error::unsupported("witnesses and certificates of timed relations"));
+        }
         let mut compared = self.one_way([left, right], Side::Left, relation, options)?;
         let is_symmetric =
             matches!(relation.kind, Kind::Clauses(Definition { shortcut: Some(_), .. }));
@@ -85,9 +88,11 @@ impl Workbench {
                 .warn(Diagnostic::new(format!("the verdict stands, but no {missing} was found")));
         }
         if options.certificate {
-            let property = self.comparison_property(left, right, relation, options.both)?;
             let certify = CheckOptions { certificate: true, ..CheckOptions::default() };
-            compared.certificate = self.check(right, &property, &certify)?.certificate;
+            let property = self.comparison_property(left, right, relation, options.both);
+            let checked = property.and_then(|property| self.check(right, &property, &certify));
+            compared.certificate =
+                self.unless_failed("certificate", Some(checked)).and_then(|it| it.certificate);
         }
         let page = options.page.then(|| {
             let ways = if options.both { " both ways" } else { "" };
@@ -115,7 +120,10 @@ impl Workbench {
             &options,
         )?;
         // Through its text, so that the file of `characterize` has the same subformulae.
-        self.parse_property(&format!("the system of {}", left.name), system.to_string())
+        Ok(Property {
+            is_generated: true,
+            ..self.parse_property("the characteristic system", system.to_string())?
+        })
     }
 
     /// `first` is the user's side of the first of `models`.
@@ -159,6 +167,12 @@ impl Workbench {
     ) -> Result<Compared> {
         let context = &self.context;
         let mut spaces = [models[0].space(context)?, models[1].space(context)?];
+        let is_known = |kind: &str| {
+            kind == DIVERGE || spaces.iter().any(|it| it.annotations().marking(kind).is_some())
+        };
+        for kind in definition.errors.iter().filter(|kind| !is_known(kind)) {
+            context.warn(Diagnostic::new(format!("neither model has the error kind `{kind}`")));
+        }
         if definition.uses(Moves::Ordered) {
             let [left, right] = spaces
                 .each_ref()

@@ -4,18 +4,20 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::Workbench;
-use crate::base::{Context, Id, Result};
+use crate::base::{Context, Error, Id, Result};
 use crate::logic::{self, Plan, Product, System, Template, Vocabulary};
 use crate::model::{Lts, Rows, Space, StateId};
 use crate::solve::{self, Engine, Global};
-use crate::syntax::Input;
 use crate::syntax::property::ast::{Formula, Prefix, Strength};
 use crate::syntax::property::{self, ast::Ast, declarations::Specification};
+use crate::syntax::{Input, extension};
 
 /// A formula or an equation system. Its names are resolved when it meets a model.
 #[derive(Clone, Debug)]
 pub struct Property {
     pub(super) ast: Ast,
+    /// Its text is not the user's, so there is nothing in it to warn of.
+    pub(super) is_generated: bool,
 }
 
 /// The sorts and functions of an mCRL2 specification, for [`Property::with_data`].
@@ -49,6 +51,10 @@ impl Property {
         self
     }
 
+    pub(super) fn may_take_values_from_labels(&self) -> bool {
+        self.ast.data.is_none() && self.ast.nodes.sorts.len() > 0
+    }
+
     pub(super) fn has_weak_modality(&self) -> bool {
         let mut formulas = self.ast.nodes.formulas.iter();
         formulas.any(|(_, node)| {
@@ -69,7 +75,9 @@ impl Property {
             propositions: annotations.markings().map(|marking| marking.name.as_str()).collect(),
             agents: annotations.agents.iter().map(|agent| agent.name.as_str()).collect(),
         };
-        let template = Template::new(&self.ast, Some(&vocabulary), context)?;
+        let muted = self.is_generated.then(|| context.muted());
+        let template =
+            Template::new(&self.ast, Some(&vocabulary), muted.as_ref().unwrap_or(context))?;
         if !template.has_data() {
             return Ok(template.system);
         }
@@ -135,7 +143,22 @@ impl Workbench {
     }
 
     pub(super) fn read_property(&self, input: Input) -> Result<Property> {
-        Ok(Property { ast: property::parse(input.into_source()?, &self.context)? })
+        let kind = match extension(&input.name).as_str() {
+            "aut" | "alts" | "ccs" | "fsm" | "tck" => Some("a model"),
+            "bes" | "pg" => Some("for `solve`"),
+            "rel" | "ndbp" => Some("a relation"),
+            _ => None,
+        };
+        if let Some(kind) = kind {
+            return Err(Error::input(format!(
+                "{} is {kind}, and a property is expected here",
+                input.name
+            )));
+        }
+        Ok(Property {
+            ast: property::parse(input.into_source()?, &self.context)?,
+            is_generated: false,
+        })
     }
 
     /// Reads the data declarations of an mCRL2 specification, and passes over the rest.

@@ -37,6 +37,11 @@ impl Context {
         }
     }
 
+    /// With the same limits, and warnings that nobody reads.
+    pub(crate) fn muted(&self) -> Self {
+        Self { limits: self.limits.clone(), ..Self::default() }
+    }
+
     pub(crate) fn take_warnings(&self) -> Vec<Diagnostic> {
         std::mem::take(&mut self.warnings())
     }

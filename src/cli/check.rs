@@ -46,6 +46,12 @@ impl PropertyArgs {
         data: Option<&Data>,
     ) -> Result<Property> {
         let property = match (file, &self.expression) {
+            (Some(file), None) if !file.exists() && file.to_string_lossy().contains(['<', '[']) => {
+                return Err(Error::input(format!(
+                    "there is no file {}; a formula goes after -e",
+                    file.display()
+                )));
+            }
             (Some(file), None) => shell.bench.load_property(file)?,
             (None, Some(text)) => shell.bench.parse_property("<expression>", text)?,
             _ => return Err(Error::input("give the property either as a file or with -e")),
@@ -109,6 +115,7 @@ impl Check {
         if self.files.len() > 1 {
             return self.run_each(shell);
         }
+        shell.reserve_standard_output(self.evidence.iter().chain(&self.certificate))?;
         let options = self.options(shell);
         // A misspelt extension should not wait for a long check.
         if let Some(path) = self.evidence.as_ref().filter(|it| options.evidence && !is_standard(it))

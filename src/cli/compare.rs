@@ -52,6 +52,9 @@ pub(super) struct Compare {
 
 impl Compare {
     pub(super) fn run(self, shell: &Shell) -> Result<Status> {
+        shell.reserve_standard_output(
+            [&self.evidence, &self.witness, &self.certificate].into_iter().flatten(),
+        )?;
         // A misspelt relation should not wait for two large models.
         let named = self.relation.as_ref().map(|name| shell.bench.relation(name)).transpose()?;
         let (left, right) = (shell.model(&self.left)?, shell.model(&self.right)?);

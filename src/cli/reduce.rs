@@ -2,10 +2,9 @@
 
 use std::path::PathBuf;
 
-use mufix::{Error, Result};
+use mufix::Result;
 use serde_json::json;
 
-use super::output::is_standard;
 use super::shell::{Shell, Status};
 
 /// Write the least model that is equivalent to a given one
@@ -24,9 +23,7 @@ pub(super) struct Reduce {
 
 impl Reduce {
     pub(super) fn run(self, shell: &Shell) -> Result<Status> {
-        if shell.json && is_standard(&self.output) {
-            return Err(Error::input("with --json, the model needs a file: pass -o"));
-        }
+        shell.reserve_standard_output([&self.output])?;
         let relation = shell.bench.relation(&self.relation)?;
         let reduced = shell.bench.reduce(&shell.model(&self.model)?, &relation)?;
         shell.write_model(&reduced, &self.output)?;

@@ -2,7 +2,7 @@
 
 use std::io::{BufWriter, ErrorKind::BrokenPipe, IsTerminal, Write};
 use std::num::NonZeroUsize;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
@@ -105,6 +105,19 @@ impl Shell {
         self.bench.relation(name.unwrap_or(model.default_relation()))
     }
 
+    /// Under `--json`, standard output is for the object alone.
+    pub(super) fn reserve_standard_output<'a>(
+        &self,
+        outputs: impl IntoIterator<Item = &'a PathBuf>,
+    ) -> Result<()> {
+        match self.json && outputs.into_iter().any(|path| output::is_standard(path)) {
+            true => {
+                Err(Error::input("with --json, standard output is for the answer: name a file"))
+            }
+            false => Ok(()),
+        }
+    }
+
     /// Writes `model` in the format that `path` names; standard output gets .aut.
     pub(super) fn write_model(&self, model: &Model, path: &Path) -> Result<()> {
         let format =
@@ -124,6 +137,12 @@ impl Shell {
         path: &Path,
         content: impl FnOnce(&mut dyn Write) -> Result<()>,
     ) -> Result<()> {
+        if output::has_extension(path, "hml") {
+            return Err(Error::input(format!(
+                "{}: mufix writes properties as .mcf, not as .hml",
+                path.display()
+            )));
+        }
         if !output::is_standard(path) {
             return output::replace(path, content);
         }

@@ -7,7 +7,7 @@ use hashbrown::HashSet;
 use super::run::{Ending, Run};
 use super::{Explanation, RunStep};
 use crate::base::{Id, Result, clipped, counted};
-use crate::logic::{Direction, Mode, Position, Printer, Product, Shape, System, TermId};
+use crate::logic::{Direction, Mode, Move, Position, Printer, Product, Shape, System, TermId};
 use crate::model::{Edge, LabelId, Space, StateId};
 use crate::relation::{LabelOrder, Moves, Side};
 use crate::solve::Solution;
@@ -43,6 +43,24 @@ fn label_name(product: &Product, (direction, label): (Direction, LabelId)) -> St
     }
 }
 
+/// The steps among `moves`. Those round one agent's class are one step, since it confuses them all.
+fn spelt_out(product: &Product, start: &str, moves: &[Move]) -> Vec<RunStep> {
+    let (mut steps, mut last_agent): (Vec<RunStep>, _) = (Vec::new(), None);
+    for (along, to) in moves.iter().filter_map(|it| Some((it.along?, it.to.state))) {
+        let to = product.space.state_name(to);
+        let agent = (along.0 == Direction::Agent).then_some(along.1);
+        match steps.last_mut() {
+            Some(last) if agent.is_some() && agent == last_agent => last.to = to,
+            last => {
+                let from = last.map_or(start, |last| &last.to).to_owned();
+                steps.push(RunStep { from, label: label_name(product, along), to });
+            }
+        }
+        last_agent = agent;
+    }
+    steps
+}
+
 /// The reason for a check's verdict.
 pub(crate) fn narrate(
     run: &Run,
@@ -50,15 +68,14 @@ pub(crate) fn narrate(
     solution: &Solution,
 ) -> Result<Explanation> {
     let start = product.space.state_name(run.start.state);
-    let mut steps: Vec<RunStep> = Vec::new();
-    for (along, to) in run.moves.iter().filter_map(|it| Some((it.along?, it.to.state))) {
-        let from = steps.last().map_or(&start, |last| &last.to).clone();
-        steps.push(RunStep {
-            from,
-            label: label_name(product, along),
-            to: product.space.state_name(to),
-        });
-    }
+    let stem = if let Ending::Loop(from) = run.ending { from } else { run.moves.len() };
+    let mut steps = spelt_out(product, &start, &run.moves[..stem]);
+    let stem_length = steps.len();
+    steps.extend(spelt_out(
+        product,
+        steps.last().map_or(&start, |last| &last.to),
+        &run.moves[stem..],
+    ));
     let outcome = if run.winner == Mode::Any { "holds" } else { "fails" };
     let mut text = match steps.len() {
         0 => format!("It {outcome} in the initial state:\n"),
@@ -76,9 +93,8 @@ pub(crate) fn narrate(
         lines: Vec::new(),
     };
     match run.ending {
-        Ending::Loop(from) => {
-            let (stem, cycle) =
-                steps.split_at(run.moves[..from].iter().filter(|it| it.along.is_some()).count());
+        Ending::Loop(_) => {
+            let (stem, cycle) = steps.split_at(stem_length);
             list_steps(stem, &mut text);
             if cycle.is_empty() {
                 _ = writeln!(

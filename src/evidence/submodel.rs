@@ -87,6 +87,30 @@ impl Submodel {
             .map(move |&(from, edge)| (own(from), Edge { target: own(edge.target), ..edge }))
     }
 
+    /// As [`Submodel::lts`], with one more state that nothing reaches. It has a loop for each label
+    /// with arguments that would be lost otherwise, since an undeclared sort has the labels' values.
+    pub(crate) fn lts_with_all_values(&self, product: &Product) -> Lts {
+        let (part, labels) = (self.lts(product), product.space.labels());
+        let kept: hashbrown::HashSet<_> =
+            self.transitions.iter().map(|(_, edge)| edge.label).collect();
+        let spare = StateId::new(part.state_count());
+        let lost =
+            labels.ids().filter(|label| !kept.contains(label) && labels.name(*label).contains('('));
+        let mut loops: Vec<Edge> = lost.map(|label| Edge { label, target: spare }).collect();
+        if loops.is_empty() {
+            return part;
+        }
+        let mut rows = part.rows().clone();
+        rows.push_row(&mut loops);
+        let mut lts = Lts::new(labels.clone(), rows, part.initial);
+        let names = part.rows().states().map(|state| part.names.get(state));
+        lts.names = StateNames::listed(names.chain(["other_values".to_owned()]).collect());
+        lts.annotations = part.annotations;
+        let markings = lts.annotations.propositions.iter_mut().chain(&mut lts.annotations.errors);
+        markings.for_each(|marking| marking.states.grow(spare.index() + 1));
+        lts
+    }
+
     pub(crate) fn lts(&self, product: &Product) -> Lts {
         let rows =
             Rows::from_transitions(self.kept.len(), || self.own_transitions(), |label| label);

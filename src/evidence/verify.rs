@@ -3,7 +3,7 @@
 
 use hashbrown::HashMap;
 
-use crate::base::{Components, Context, Digraph, Grouped, Result, clipped};
+use crate::base::{Components, Context, Digraph, Error, Grouped, Result, clipped};
 use crate::logic::{Mode, Position, Priority, Product, TermId, favoured};
 use crate::syntax::{Source, Span};
 
@@ -34,7 +34,8 @@ fn parse(source: &Source) -> Result<(bool, Strategy<'_>)> {
         offset += line.len() + 1;
         Some((line.trim_matches(' '), span)).filter(|_| !line.trim().is_empty())
     });
-    let (header, span) = lines.next().unwrap_or_default();
+    let (header, span) =
+        lines.next().ok_or_else(|| Error::input(format!("{} is empty", source.name)))?;
     match header.strip_prefix(HEADER).map(str::trim) {
         Some("1") => {}
         Some(version) => {

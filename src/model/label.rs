@@ -161,6 +161,11 @@ impl<'a> LabelsBuilder<'a> {
         Self { hiding: Cow::Borrowed(hiding), ..Self::default() }
     }
 
+    /// The canonical name that `spelling` would get, after hiding.
+    pub(crate) fn name_of(&self, spelling: &str) -> String {
+        canonical(&self.hiding.apply(spelling)).into_owned()
+    }
+
     pub(crate) fn add(&mut self, spelling: &str) -> LabelId {
         let spelling = self.hiding.apply(spelling);
         let label = self.labels.names.intern_str(&canonical(&spelling));

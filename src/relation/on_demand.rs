@@ -28,7 +28,7 @@ pub(crate) fn decide_on_demand<'a>(
     if definition.invariance().is_none() {
         return Ok(None);
     }
-    let mut budget = 1 << 10;
+    let mut budget = (context.limits.max_states / 8).clamp(1, 1 << 10);
     while budget <= context.limits.max_states / 2 {
         let known = match [spaces[0].explore(budget)?, spaces[1].explore(budget)?] {
             [true, true] => break,

@@ -19,7 +19,7 @@ const OTHER_PACKINGS: [(&[u8], &str); 4] = [
     (b"PK\x03\x04", "a zip archive"),
     (b"\xfd7zXZ", "compressed with xz"),
     (b"\x28\xb5\x2f\xfd", "compressed with zstd"),
-    (b"BZh91AY", "compressed with bzip2"),
+    (b"BZh91AY&SY", "compressed with bzip2"),
 ];
 
 /// Bytes as UTF-8 if they are valid as such, and as Windows-1252 otherwise.
@@ -155,10 +155,11 @@ impl<'a> Input<'a> {
         let text =
             String::from_utf8(bytes).unwrap_or_else(|bad| decode(bad.as_bytes()).into_owned());
         // DOS editors end a file with Ctrl-Z.
-        Ok(match text.strip_suffix('\u{1a}') {
+        let source = match text.strip_suffix('\u{1a}') {
             Some(text) => Source::new(self.name, text),
             None => Source::new(self.name, text),
-        })
+        };
+        source.without_zero_byte()
     }
 }
 

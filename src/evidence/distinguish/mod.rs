@@ -61,9 +61,7 @@ pub(crate) fn distinguish(
 ) -> Explanation {
     let Some(mut system) = formula(decision, definition, effort, context) else {
         let text = match effort {
-            Effort::Brief => {
-                "No short formula tells the two apart; --evidence looks for a long one.\n"
-            }
+            Effort::Brief => "No short formula was found; --evidence looks further.\n",
             Effort::Full => "",
         };
         return Explanation { text: text.to_owned(), ..Explanation::default() };

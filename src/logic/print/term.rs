@@ -140,7 +140,7 @@ impl Printer<'_> {
         }
         match atom {
             Atom::Proposition(name, Presence::Required) => {
-                self.emit(Token::Name, self.symbol(*name))
+                self.emit(Token::Name, &name_text(self.symbol(*name)))
             }
             Atom::Proposition(name, Presence::Optional) => {
                 self.emit(Token::Name, &quoted(self.symbol(*name)))

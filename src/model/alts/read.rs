@@ -93,7 +93,7 @@ impl<'a> Reader<'a> {
             Statement::Agent(name, classes) => self.agent(name, &classes)?,
             Statement::Order(chains) => {
                 for pair in chains.iter().flat_map(|chain| chain.windows(2)) {
-                    let name = |span| label::canonical(&self.name(span)).into_owned();
+                    let name = |span| self.labels.name_of(&self.name(span));
                     self.order.push((name(pair[0]), name(pair[1])));
                 }
             }
@@ -173,8 +173,10 @@ impl<'a> Reader<'a> {
         if let Some(name) =
             self.marks.keys().chain(self.agents.keys()).find(|it| !is_plain_name(it))
         {
-            let message =
-                format!("{file} has the name `{}`, which no formula can use", clipped(name, 80));
+            let message = format!(
+                "{file} has the name `{}`, which a formula must put in quotes",
+                clipped(name, 80)
+            );
             self.context.warn(Diagnostic::new(message));
         }
         let mut annotations = Annotations {

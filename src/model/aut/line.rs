@@ -118,6 +118,11 @@ impl<'a> Cursor<'a> {
                 _ => return Err(self.expected("a label, bare or in plain quotes, and a target")),
             },
         };
+        if label.contains(&0) {
+            return Err(
+                self.fault(Error::input("this label holds a zero byte"), self.at..self.at + length)
+            );
+        }
         if label.len() > MAX_LABEL_BYTES {
             return Err(self.fault(too_long(), self.at..self.at + length));
         }

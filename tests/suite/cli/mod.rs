@@ -133,3 +133,20 @@ fn every_command_has_an_example_a_manual_page_and_completions() {
         );
     }
 }
+
+#[test]
+fn a_slip_in_a_command_is_named() {
+    let folder =
+        Folder::with(&[("m.aut", LOOP), ("r.rel", "relation r { require not left.divrge; }")]);
+    for (arguments, code, message) in [
+        ("check m.aut -e true --evidence - --json", 2, "name a file"),
+        ("characterize m.aut -o f.hml", 2, "as .mcf"),
+        ("check m.aut m.aut", 2, "m.aut is a model"),
+        ("check m.aut <a>true", 2, "after -e"),
+        ("compare m.aut m.aut -r r.rel", 0, "error kind `divrge`"),
+        ("compare m.aut m.aut -r trace --certificate c", 0, "there is no certificate"),
+    ] {
+        let run = folder.run(arguments);
+        assert!(run.code == code && run.err.contains(message), "{arguments}: {run:?}");
+    }
+}

@@ -79,3 +79,26 @@ fn a_broken_liveness_property_has_a_stem_and_a_loop() {
         assert_eq!((labels, explanation.loop_start), (vec!["send", "lose", "retry"], Some(1)));
     }
 }
+
+#[test]
+fn an_agent_crosses_its_class_in_one_step() {
+    let run = explained("init s; agent ann: {s, t, u, v}; prop p: v;", "[@ann]!p", Engine::Auto)
+        .explanation
+        .unwrap()
+        .run;
+    assert_eq!(
+        Vec::from_iter(run.iter().map(|it| [&*it.from, &it.label, &it.to])),
+        [["s", "@ann", "v"]]
+    );
+}
+
+#[test]
+fn written_evidence_keeps_the_values_of_an_undeclared_sort() {
+    let text = "<get(d1)>true && (exists d: D. [get(d)]false)";
+    let checked =
+        explained("des (0,2,3)\n(0,\"get(d1)\",1)\n(1,\"get(d2)\",2)\n", text, Engine::Auto);
+    assert!(
+        checked.holds
+            && crate::support::holds(&crate::support::aut_text(&checked.evidence.unwrap()), text)
+    );
+}

@@ -73,3 +73,19 @@ fn a_syntax_error_says_where_and_what_was_expected() {
     assert!(error.to_string().starts_with("f.mcf:2:15: expected a name,"), "{error}");
     assert!(error.report().contains(" true"));
 }
+
+#[test]
+fn a_name_of_another_dialect_is_printed_in_quotes() {
+    let (bench, options) = (Workbench::new(), EliminateOptions::default());
+    let closed = bench.eliminate(&bench.parse_property("f.hml", "Odd#1").unwrap(), None, &options);
+    assert_eq!(closed.unwrap().formula, "\"Odd#1\"\n");
+}
+
+#[test]
+fn a_zero_byte_is_refused_however_late_it_comes() {
+    let (bench, padding) = (Workbench::new(), "\n".repeat(100_000));
+    let in_model =
+        bench.parse_model("m.aut", format!("des (0,1,1){padding}(0,\"a\0\",0)")).unwrap_err();
+    let in_property = bench.parse_property("f.mcf", format!("{padding}<\"a\0\">true")).unwrap_err();
+    assert!([in_model, in_property].iter().all(|error| error.to_string().contains("zero byte")));
+}

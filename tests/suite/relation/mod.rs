@@ -199,3 +199,17 @@ fn each_documented_pair_separates_its_two_relations() {
         );
     }
 }
+
+#[test]
+fn hiding_a_label_hides_it_in_the_order_too() {
+    let bench = Workbench::new().hiding(["h"]);
+    let [left, right] = ["a", "h"].map(|label| {
+        bench.parse_model("m.alts", format!("init s; s -{label}-> t; order a <= h;")).unwrap()
+    });
+    assert!(
+        bench
+            .compare(&left, &right, &relation("extended-sim"), &CompareOptions::default())
+            .unwrap()
+            .holds
+    );
+}

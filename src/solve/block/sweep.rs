@@ -92,25 +92,55 @@ impl BlockGame<'_> {
     }
 
     fn sweep(&self, outcome: &mut Outcome, idle: Option<Mode>, heading: Heading) {
-        let states = self.graphs.lts.state_count();
-        let words = states.div_ceil(WORD_BITS);
+        let words = self.graphs.lts.state_count().div_ceil(WORD_BITS);
+        // Where a model is narrow, as at its start, the steps within a word take several visits.
+        let mut spare_visits = 256 + words / 4;
         for word in
             (0..words).map(|word| if heading == Heading::Down { words - 1 - word } else { word })
         {
-            let exists = usize::MAX >> ((word + 1) * WORD_BITS).saturating_sub(states);
-            for &node in &self.inside_out {
-                let open = exists & !outcome.decided.as_slice()[self.word_of(node, word)];
-                let visit =
-                    Visit { node, owner: self.nodes[node as usize].owner, word, open, idle };
-                match &self.nodes[node as usize].moves {
-                    _ if open == 0 => {}
-                    Moves::Junction(operands, _) => self.sweep_junction(outcome, visit, operands),
-                    Moves::Modal(step, rows, body) => {
-                        self.sweep_modal(outcome, visit, (step, rows, *body), heading)
-                    }
-                }
+            while self.visit(outcome, word, idle, heading)
+                && spare_visits > 0
+                && self.has_inner_step(word)
+            {
+                spare_visits -= 1;
             }
         }
+    }
+
+    fn has_inner_step(&self, word: usize) -> bool {
+        let rows = self.graphs.lts.rows();
+        let mut states = word * WORD_BITS..rows.state_count().min((word + 1) * WORD_BITS);
+        states.any(|state| {
+            rows.row(StateId::new(state)).iter().any(|edge| edge.target.index() / WORD_BITS == word)
+        })
+    }
+
+    /// Returns whether some of the word's vertices were decided, and others are still open.
+    fn visit(
+        &self,
+        outcome: &mut Outcome,
+        word: usize,
+        idle: Option<Mode>,
+        heading: Heading,
+    ) -> bool {
+        let exists =
+            usize::MAX >> ((word + 1) * WORD_BITS).saturating_sub(self.graphs.lts.state_count());
+        let (mut gained, mut left) = (0, 0);
+        for &node in &self.inside_out {
+            let open_in =
+                |outcome: &Outcome| exists & !outcome.decided.as_slice()[self.word_of(node, word)];
+            let open = open_in(outcome);
+            let visit = Visit { node, owner: self.nodes[node as usize].owner, word, open, idle };
+            match &self.nodes[node as usize].moves {
+                _ if open == 0 => continue,
+                Moves::Junction(operands, _) => self.sweep_junction(outcome, visit, operands),
+                Moves::Modal(step, rows, body) => {
+                    self.sweep_modal(outcome, visit, (step, rows, *body), heading)
+                }
+            }
+            (gained, left) = (gained | (open ^ open_in(outcome)), left | open_in(outcome));
+        }
+        gained != 0 && left != 0
     }
 
     #[inline]

@@ -3,10 +3,9 @@
 
 Run it from the root of a checkout. It builds mufix, the generator and the peer, and keeps the
 models under target/benchmark. The groups are: {groups}. The default is all but `huge`, whose model
-takes 3 GB of disk.
+takes 3 GB of disk. It needs Linux, with GNU time.
 """
 import argparse
-import os
 import shutil
 import statistics
 import subprocess
@@ -155,7 +154,7 @@ class Benchmark:
 
     def evidence(self) -> None:
         self.heading("asking for", "without, s", "with, s", "time", "memory")
-        certificate = ["--certificate", str(MODELS / "certificate")]
+        certificate = ["--quiet", "--certificate", str(MODELS / "certificate")]
         for name, job in (
             ("invariant", lambda: check("dining 12", INVARIANT, "true")),
             ("response", lambda: check("scheduler 14", RESPONSE, "true")),
@@ -175,7 +174,7 @@ class Benchmark:
             self.ratio(f"10x the input, {relation}", lambda: compare(small, relation), lambda: compare(large, relation))
         for name, job in (
             ("loading", lambda: check("scheduler 15", "true", "true")),
-            ("bisim", lambda: compare("scheduler 15", "bisim")),
+            ("bisim", lambda: compare("random 1000000", "bisim")),
             ("branching-bisim", lambda: compare("buffers 13", "branching-bisim")),
         ):
             self.ratio(f"2 threads to 1, {name}", lambda: job().with_flags("--threads", "2"), lambda: job().with_flags("--threads", "1"))
@@ -187,9 +186,10 @@ class Benchmark:
         self.heading("workload", "s", "MiB")
         toggles = MODELS / "toggles.ccs"
         toggles.write_text("T = on.off.T;\nAll = " + " | ".join(["T"] * 40) + ";\n")
+        print(f"| starting any program | {median_cost(['true'], None, self.runs)} |")
         self.alone("three states", Job(["check", str(HERE / "three-states.aut"), "-e", CYCLE], "true"))
         self.alone("CCS, all 1,572,864 states of a scheduler", Job(["info", f"{HERE}/scheduler.ccs:Ring16"], None))
-        self.alone("CCS, near the start of 10^12 states", Job(["check", str(toggles), "-e", "[true*.off.off]false"], "false"))
+        self.alone("CCS, two steps into 10^12 states", Job(["check", str(toggles), "-e", "[true*.off]false"], "false"))
         for size in (1000, 10_000):
             senders = [MODELS / f"sender-{kind}.tck" for kind in ("counting", "timing")]
             for sender in senders:
@@ -200,9 +200,11 @@ class Benchmark:
 
     def huge(self) -> None:
         self.heading("100 million transitions", "s", "MiB")
+        reduced = MODELS / "reduced.aut"
         self.alone("check", check("random 25000000", INVARIANT, "true"))
         for relation in ("bisim", "branching-bisim"):
-            self.alone(f"reduce, {relation}", Job(["reduce", model("random 25000000"), "-r", relation, "-o", os.devnull], ""))
+            self.alone(f"reduce, {relation}", Job(["reduce", model("random 25000000"), "-r", relation, "-o", str(reduced)], ""))
+        reduced.unlink()
 
 
 def main() -> None:

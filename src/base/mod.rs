@@ -28,7 +28,16 @@ pub(crate) fn both<A: Send, B: Send>(
     first: impl FnOnce() -> A + Send,
     second: impl FnOnce() -> B + Send,
 ) -> (A, B) {
-    if size < 1 << 12 { (first(), second()) } else { rayon::join(first, second) }
+    if size < 1 << 12 || rayon::current_num_threads() == 1 {
+        return (first(), second());
+    }
+    // Unlike `join`, this keeps one job on the calling thread, which can then reuse its memory.
+    let mut other = None;
+    let own = rayon::in_place_scope(|scope| {
+        scope.spawn(|_| other = Some(second()));
+        first()
+    });
+    (own, other.expect("a scope waits for its jobs"))
 }
 
 /// All that `from` reach by `next`, themselves included, breadth first.

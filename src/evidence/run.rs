@@ -8,7 +8,7 @@ use fixedbitset::FixedBitSet;
 
 use crate::base::{Components, Id, Result};
 use crate::logic::{Mode, Move, Position, Product, Shape, favoured};
-use crate::solve::{PositionMap, Solution};
+use crate::solve::{PositionMap, PositionSet, Solution};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Ending {
@@ -122,13 +122,14 @@ impl Finder<'_, '_, '_> {
         allowed: impl Fn(Position) -> bool,
         mut is_end: impl FnMut(Position, &Offer, bool) -> bool,
     ) -> Result<Option<Vec<Move>>> {
-        let mut numbers = PositionMap::new(self.product);
+        let (mut visited, mut stepped_to) =
+            (PositionSet::new(self.product), PositionSet::new(self.product));
         let mut arrivals: Vec<(u32, Move)> = Vec::new();
         // A move within a state costs nothing, and goes to the front.
         let mut queue = VecDeque::from([(0, Move { to: from, along: None })]);
         while let Some((before, arrival)) = queue.pop_front().filter(|_| arrivals.len() < budget) {
             let (position, number) = (arrival.to, arrivals.len() as u32);
-            let is_new = numbers.get_or_insert(position, number) == number;
+            let is_new = visited.insert(position);
             if !is_new && position != from {
                 continue;
             }
@@ -153,15 +154,12 @@ impl Finder<'_, '_, '_> {
             for &step in self.moves.iter().filter(|_| offer == Offer::Onward) {
                 let is_lost =
                     || self.solution.winner(self.product, step.to) == Some(self.winner.dual());
-                if (step.to == from || numbers.get(step.to).is_none())
-                    && allowed(step.to)
-                    && !is_lost()
-                {
-                    if step.along.is_some() {
+                match step.along {
+                    Some(_) if stepped_to.insert(step.to) && allowed(step.to) && !is_lost() => {
                         queue.push_back((number, step))
-                    } else {
-                        queue.push_front((number, step))
                     }
+                    None if allowed(step.to) && !is_lost() => queue.push_front((number, step)),
+                    _ => {}
                 }
             }
         }

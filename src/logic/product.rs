@@ -146,7 +146,7 @@ impl Plan {
 
     /// Frees what only printing needs, which is much of a large generated system.
     pub(crate) fn never_printed(mut self) -> Self {
-        self.system.terms.name_sets = crate::base::Interner::default();
+        (self.system.terms.name_sets, self.system.terms.paths) = Default::default();
         self
     }
 
@@ -193,6 +193,10 @@ impl Plan {
             Term::Var(variable) => self.priorities[variable],
             _ => 0,
         }
+    }
+
+    pub(crate) fn step_count(&self) -> usize {
+        self.steps.len()
     }
 
     #[inline]

@@ -244,7 +244,10 @@ fn by_formula<'a>(
         style: Style::Bare,
         unexplored: None,
     };
-    let Characteristic { system, subjects } = characterize(request, context)?;
+    let Characteristic { system, mut subjects } = characterize(request, context)?;
+    if !wanted.if_related && !wanted.if_unrelated {
+        subjects = Vec::new();
+    }
     let mut space = Space::Whole(&right.lts);
     let mut product =
         Product { plan: &Plan::new(system, &space)?.never_printed(), space: &mut space };

@@ -19,4 +19,4 @@ pub(crate) use engine::{Solution, solve};
 pub(crate) use explicit::ExplicitGame;
 pub(crate) use game::{Game, Outcome, Vertex};
 pub(crate) use global::Global;
-pub(crate) use position_map::PositionMap;
+pub(crate) use position_map::{PositionMap, PositionSet};

@@ -1,9 +1,42 @@
-//! Numbers for positions.
+//! Sets of positions, and numbers for them.
 
-use hashbrown::HashMap;
+use fixedbitset::FixedBitSet;
+use hashbrown::{HashMap, HashSet};
 
 use crate::base::Id;
 use crate::logic::{Position, Product};
+
+const MOST_DENSE_TERMS: usize = 64;
+
+pub(crate) enum PositionSet {
+    /// For a small formula: each term's states.
+    Dense(Vec<FixedBitSet>),
+    Sparse(HashSet<Position>),
+}
+
+impl PositionSet {
+    pub(crate) fn new(product: &Product) -> Self {
+        match product.plan.system.terms.len() {
+            terms @ ..=MOST_DENSE_TERMS => Self::Dense(vec![FixedBitSet::new(); terms]),
+            _ => Self::Sparse(HashSet::new()),
+        }
+    }
+
+    /// Returns whether `position` is new.
+    #[inline]
+    pub(crate) fn insert(&mut self, position: Position) -> bool {
+        match self {
+            Self::Dense(sets) => {
+                let (states, state) = (&mut sets[position.term.index()], position.state.index());
+                if states.len() <= state {
+                    states.grow(2 * state + 1);
+                }
+                !states.put(state)
+            }
+            Self::Sparse(positions) => positions.insert(position),
+        }
+    }
+}
 
 /// A map from positions to `u32` values below `u32::MAX`.
 pub(crate) enum PositionMap {
@@ -18,7 +51,6 @@ pub(crate) enum PositionMap {
 
 impl PositionMap {
     pub(crate) fn new(product: &Product) -> Self {
-        const MOST_DENSE_TERMS: usize = 64;
         match product.plan.system.terms.len() {
             terms @ ..=MOST_DENSE_TERMS => {
                 Self::Dense { tables: vec![Vec::new(); terms], states: product.space.state_count() }

@@ -85,15 +85,22 @@ impl Scanner {
 
     #[inline(always)]
     fn usual_line(&mut self, text: &[u8], at: usize) -> Option<usize> {
-        if *text.get(at)? != b'(' {
+        // Within a window of a fixed size, the compiler drops the bounds checks.
+        let head: &[u8; PADDING] = text.get(at..)?.first_chunk()?;
+        if head[0] != b'(' {
             return None;
         }
-        let (source, at) = number(text, at + 1)?;
-        let (label, at) = self.label(text, comma(text, at)?)?;
-        let (target, at) = number(text, comma(text, at)?)?;
-        let next = match text.get(at..)?.first_chunk()? {
-            [b')', b'\n', _] => at + 2,
-            b")\r\n" => at + 3,
+        let (source, end) = number(head, 1)?;
+        let start = comma(head, end)?;
+        let (label, at) = match head[start] {
+            b'"' => self.quoted_label(text, at + start + 1, word(head, start + 1)?)?,
+            _ => self.bare_label(text, at + start)?,
+        };
+        let tail: &[u8; PADDING] = text.get(at..)?.first_chunk()?;
+        let (target, end) = number(tail, comma(tail, 0)?)?;
+        let next = match tail.get(end..)?.first_chunk()? {
+            [b')', b'\n', _] => at + end + 2,
+            b")\r\n" => at + end + 3,
             _ => return None,
         };
         if u64::from(source.max(target)) >= self.states {
@@ -103,29 +110,25 @@ impl Scanner {
         Some(next)
     }
 
-    /// A label that has been seen before, and the offset after it. If only a target follows, its
-    /// closing quote was the line's last; and no known label holds a line break.
+    /// A label that has been seen before and starts with `bytes`, and the offset after it. If only a
+    /// target follows, its closing quote was the line's last; and no known label holds a line break.
     #[inline(always)]
-    fn label(&mut self, text: &[u8], at: usize) -> Option<(LabelId, usize)> {
-        if *text.get(at)? != b'"' {
-            return self.bare_label(text, at);
-        }
-        let bytes = word(text, at + 1)?;
+    fn quoted_label(&mut self, text: &[u8], at: usize, bytes: u64) -> Option<(LabelId, usize)> {
         let others = bytes ^ (ONES * u64::from(b'"'));
         let quotes = others.wrapping_sub(ONES) & !others & (ONES * 0x80);
         if quotes == 0 {
-            let rest = &text[at + 1..];
+            let rest = &text[at..];
             let length = memchr::memchr(b'"', &rest[..rest.len().min(MAX_LABEL_BYTES)])?;
-            return Some((self.spellings.find(&rest[..length])?, at + length + 2));
+            return Some((self.spellings.find(&rest[..length])?, at + length + 1));
         }
         let length = (quotes.trailing_zeros() / 8) as usize;
         let key = bytes & (quotes ^ (quotes - 1));
         let slot = (key.wrapping_mul(0x9e37_79b9_7f4a_7c15)
             >> (64 - self.short_labels.len().trailing_zeros())) as usize;
         if self.short_labels[slot].0 != key {
-            self.short_labels[slot] = (key, self.spellings.find(&text[at + 1..][..length])?);
+            self.short_labels[slot] = (key, self.spellings.find(&text[at..][..length])?);
         }
-        Some((self.short_labels[slot].1, at + length + 2))
+        Some((self.short_labels[slot].1, at + length + 1))
     }
 
     fn bare_label(&self, text: &[u8], at: usize) -> Option<(LabelId, usize)> {

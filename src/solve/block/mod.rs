@@ -36,8 +36,7 @@ impl<'a> Graphs<'a> {
     /// a pass over the model for each would cost more than an index.
     pub(super) fn rare_sources(&self, step: &Step) -> Option<&[StateId]> {
         const FEW_PATHS: usize = 32;
-        let label =
-            step.only_forward_label().filter(|_| self.plan.system.terms.paths.len() > FEW_PATHS)?;
+        let label = step.only_forward_label().filter(|_| self.plan.step_count() > FEW_PATHS)?;
         let rows = self.lts.rows();
         let labelled = |state| {
             rows.row(state)

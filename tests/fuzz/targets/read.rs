@@ -6,9 +6,11 @@ use std::sync::LazyLock;
 
 use mufix::*;
 
-static FORMAT: LazyLock<String> = LazyLock::new(|| std::env::var("MUFIX_FUZZ").expect("MUFIX_FUZZ names a format"));
+static FORMAT: LazyLock<String> =
+    LazyLock::new(|| std::env::var("MUFIX_FUZZ").expect("MUFIX_FUZZ names a format"));
 
-const MODEL: &str = "init s; s -a-> t, u; t -tau-> s; t -\"get(1)\"-> u; u -b-> u; u -\"put(d1, true)\"-> s;
+const MODEL: &str =
+    "init s; s -a-> t, u; t -tau-> s; t -\"get(1)\"-> u; u -b-> u; u -\"put(d1, true)\"-> s;
     prop p: t; error diverge: u; agent ann: {s, u}; order a <= b;";
 const PROPERTY: &str = "nu X. mu Y. <c>X || <!c>Y";
 
@@ -30,7 +32,10 @@ fn verdict(bench: &Workbench, model: &Model, property: &Property) -> Option<bool
         (options.engine, options.explain) = (engine, true);
         bench.check(model, property, &options).ok().map(|checked| checked.holds)
     });
-    assert!(local.zip(global).is_none_or(|(local, global)| local == global), "the engines disagree");
+    assert!(
+        local.zip(global).is_none_or(|(local, global)| local == global),
+        "the engines disagree"
+    );
     local.or(global)
 }
 
@@ -38,8 +43,14 @@ fn use_property(bench: &Workbench, model: &Model, property: &Property) {
     let holds = verdict(bench, model, property);
     _ = bench.property_info(property);
     if let Ok(closed) = bench.eliminate(property, None, &EliminateOptions::default()) {
-        let printed = Workbench::new().parse_property("printed.mcf", closed.formula).expect("a printed formula parses");
-        assert!(holds.zip(verdict(bench, model, &printed)).is_none_or(|(before, after)| before == after));
+        let printed = Workbench::new()
+            .parse_property("printed.mcf", closed.formula)
+            .expect("a printed formula parses");
+        assert!(
+            holds
+                .zip(verdict(bench, model, &printed))
+                .is_none_or(|(before, after)| before == after)
+        );
     }
 }
 
@@ -49,11 +60,14 @@ fn use_model(bench: &Workbench, model: &Model, property: &Property) -> Result<()
     bench.write_model(model, ModelFormat::Dot, &mut Vec::new())?;
     let relation = bench.relation(model.default_relation())?;
     let system = bench.characterize(model, &relation, &CharacterizeOptions::default())?.to_string();
-    let system = Workbench::new().parse_property("system.mcf", system).expect("a characteristic system parses");
+    let system = Workbench::new()
+        .parse_property("system.mcf", system)
+        .expect("a characteristic system parses");
     assert_ne!(verdict(bench, model, &system), Some(false), "a process fails its own system");
     let mut written = Vec::new();
     bench.write_model(model, ModelFormat::Alts, &mut written)?;
-    let again = Workbench::new().parse_model("written.alts", written).expect("a written model parses");
+    let again =
+        Workbench::new().parse_model("written.alts", written).expect("a written model parses");
     assert!(bench.compare(model, &again, &relation, &CompareOptions::default())?.holds);
     Ok(())
 }
@@ -63,13 +77,19 @@ fn read(bytes: &[u8]) -> Result<()> {
     match FORMAT.as_str() {
         "mcf" | "hml" => use_property(&bench, model, &bench.parse_property(&name, bytes)?),
         "mcrl2" => {
-            let uses = bench.parse_property("f.mcf", "forall d: D. [put(d, true)] val(f(d) < N)")?;
+            let uses =
+                bench.parse_property("f.mcf", "forall d: D. [put(d, true)] val(f(d) < N)")?;
             verdict(&bench, model, &uses.with_data(&bench.parse_data(&name, bytes)?));
         }
         "rel" | "ndbp" => {
             let mut options = CompareOptions::default();
             (options.evidence, options.witness) = (true, true);
-            bench.compare(model, &model.clone().starting_at("t")?, &bench.parse_relation(&name, bytes)?, &options)?;
+            bench.compare(
+                model,
+                &model.clone().starting_at("t")?,
+                &bench.parse_relation(&name, bytes)?,
+                &options,
+            )?;
         }
         "bes" | "pg" => {
             let system = bench.parse_boolean_system(&name, bytes)?;
@@ -79,7 +99,8 @@ fn read(bytes: &[u8]) -> Result<()> {
             assert_eq!(bench.solve(&system, &options)?.holds, holds);
         }
         "cert" => {
-            let cycle = bench.parse_model("m.aut", include_bytes!("../../../bench-models/three-states.aut"))?;
+            let cycle = bench
+                .parse_model("m.aut", include_bytes!("../../../bench-models/three-states.aut"))?;
             let verification = bench.verify(bytes, &cycle, property)?;
             assert!(verification.flaw.is_some() || verification.claim, "a wrong claim is proved");
         }

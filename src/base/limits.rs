@@ -7,7 +7,7 @@ pub(crate) const MAX_TRANSITIONS: usize = 2_000_000_000;
 pub(crate) const MAX_LABEL_BYTES: usize = 1 << 20;
 /// Of an input that is held in memory whole, which is any but an .aut file.
 pub(crate) const MAX_TEXT_BYTES: u64 = 1 << 30;
-pub(crate) const MAX_NESTING: usize = 1_000_000;
+pub(crate) const MAX_NESTING: usize = 2_000_000;
 
 /// How much work a question may take before it ends in an [`ErrorKind::Limit`](crate::ErrorKind).
 #[derive(Clone, Debug, PartialEq, Eq)]

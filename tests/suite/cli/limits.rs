@@ -72,7 +72,7 @@ fn each_limit_is_refused_by_name() {
         ("claims.aut", "des (0,1,1900000000)\n(1899999999,a,0)\n"),
         ("beyond.aut", "des (0,9000000000,2)\n(0,a,1)\n"),
         ("long.aut", &format!("des (0,1,1)\n(0,\"{}\",0)\n", "a".repeat(1 << 21))),
-        ("deep.mcf", &("!".repeat(1_000_002) + "true")),
+        ("deep.mcf", &("!".repeat(2_000_002) + "true")),
         ("p.ccs", "P = a.(P | b.0);"),
         ("loop.aut", LOOP),
     ]);

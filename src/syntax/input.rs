@@ -103,8 +103,10 @@ impl<'a> Input<'a> {
             return Err(error.with_help("unpack it first; only gzip is read directly"));
         }
         let is_control = |byte: &&u8| matches!(byte, 0..=8 | 14..=25 | 28..=31);
-        let is_noise = self.head.iter().filter(is_control).count() * 16 > self.head.len();
         let zero = memchr::memchr(0, &self.head);
+        // A label may hold control characters, so they alone do not make a known format binary.
+        let is_noise = self.head.iter().filter(is_control).count() * 16 > self.head.len()
+            && (zero.is_some() || Kind::of(self) == Kind::Unknown);
         let is_foreign = matches!(extension(name).as_str(), "bcg" | "lts")
             && (zero.is_some() || matches!(Kind::of(self), Kind::Unknown | Kind::Property));
         if !is_noise && !is_foreign {

@@ -89,3 +89,9 @@ fn a_zero_byte_is_refused_however_late_it_comes() {
     let in_property = bench.parse_property("f.mcf", format!("{padding}<\"a\0\">true")).unwrap_err();
     assert!([in_model, in_property].iter().all(|error| error.to_string().contains("zero byte")));
 }
+
+#[test]
+fn a_label_of_control_characters_reads_back() {
+    let text = format!("<\"{}\">true", "\u{1}".repeat(20));
+    assert_eq!(printed(&text), text);
+}

@@ -46,6 +46,12 @@ impl<'a> Pair<'a> {
         }
     }
 
+    /// As [`Lts::tau_successors`], in the common numbering.
+    pub(crate) fn tau_successors(&self, state: StateId) -> impl Iterator<Item = StateId> {
+        let (at, state) = self.parted(state);
+        self.models[at].tau_successors(state).map(move |next| self.joined(at, next))
+    }
+
     pub(crate) fn initials(&self) -> [StateId; 2] {
         [0, 1].map(|at| self.joined(at, self.models[at].initial))
     }

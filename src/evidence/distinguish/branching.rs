@@ -28,23 +28,15 @@ struct Challenge {
 }
 
 impl Builder<'_> {
-    fn taus(&self, state: StateId) -> Vec<StateId> {
-        self.pair
-            .graph()
-            .edges(state)
-            .take_while(|it| it.label == LabelId::TAU)
-            .map(|it| it.target)
-            .collect()
-    }
-
     fn shared_a_block(&self, goal: Goal, states: States, rank: u32) -> bool {
         self.rank(goal, states).is_none_or(|parted| parted >= rank)
     }
 
     fn reach(&mut self, goal: Goal, state: StateId, rank: u32) -> Option<Reach> {
         let stays = |&other: &StateId| self.shared_a_block(goal, [state, other], rank);
-        let inside = reach([state], |it| self.taus(it).into_iter().filter(stays));
-        let beyond = reach(inside.iter().copied(), |it| self.taus(it)).split_off(inside.len());
+        let inside = reach([state], |it| self.pair.tau_successors(it).filter(stays));
+        let beyond = reach(inside.iter().copied(), |it| self.pair.tau_successors(it))
+            .split_off(inside.len());
         let mut steps: Vec<Edge> =
             inside.iter().flat_map(|&it| self.pair.graph().edges(it)).collect();
         steps.extend(inside.iter().map(|&target| Edge { label: LabelId::TAU, target }));
@@ -77,7 +69,9 @@ impl Builder<'_> {
             }
         }
         let Some(challenge) = best else {
-            let loops = |reach: &Reach| reach.inside.iter().any(|&it| self.taus(it).contains(&it));
+            let loops = |reach: &Reach| {
+                reach.inside.iter().any(|&it| self.pair.tau_successors(it).any(|next| next == it))
+            };
             let side = if loops(&reaches[0]) { Side::Left } else { Side::Right };
             return self.inert_steps(goal, side, side.first(reaches.each_ref()), rank, None);
         };

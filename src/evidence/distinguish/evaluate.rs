@@ -62,13 +62,7 @@ impl Builder<'_> {
     /// Where a path of the kinds that distinguishing formulae have leads.
     fn image(&mut self, path: PathId, state: StateId) -> Option<Vec<StateId>> {
         self.work_left[1].checked_sub(1)?;
-        let taus = |state| {
-            self.pair
-                .graph()
-                .edges(state)
-                .take_while(|it| it.label.index() == 0)
-                .map(|it| it.target)
-        };
+        let taus = |state| self.pair.tau_successors(state);
         let targets = match self.system.terms.paths[path] {
             Path::Step(Direction::Forward, names) => self.steps(Moves::Step, names, state),
             Path::Step(Direction::Backward, names) => self.steps(Moves::Backward, names, state),

@@ -181,10 +181,10 @@ impl Finder<'_, '_, '_> {
                 run.ending = ending;
                 return Ok(());
             }
-            if self.moves.len() > 1 {
+            if self.moves.len() != 1 {
                 self.solution.follow(self.product, self.winner, position, &mut self.moves)?;
             }
-            run.moves.extend(self.moves.first());
+            run.moves.push(self.moves[0]);
         }
     }
 

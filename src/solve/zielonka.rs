@@ -54,8 +54,7 @@ pub(super) fn solve(
     effort: Effort,
     context: &Context,
 ) -> bool {
-    let mut order: Vec<Vertex> =
-        game.vertices().filter(|it| !outcome.decided[it.index()]).collect();
+    let mut order = outcome.open_vertices(game);
     if order.is_empty() {
         return true;
     }
@@ -71,7 +70,7 @@ pub(super) fn solve(
         }
         let reopened = loop {
             let Some(level) = levels.pop() else { return true };
-            if solver.is_disputed(&level) {
+            if !solver.secure(&level) {
                 break level;
             }
         };
@@ -177,21 +176,39 @@ impl<G: Game> Solver<'_, G> {
         }
     }
 
-    /// How the opponent forces `vertex`, of the level's attractor, into what they won below it.
-    fn capture(&self, level: &Level, vertex: Vertex) -> Option<Option<Vertex>> {
-        let opponent = level.player.dual();
-        let is_lost = |next| self.place(next) > level.rest && self.outcome.winner(next) == opponent;
-        if self.game.owner(vertex) == opponent {
-            return self.game.find_successor(vertex, is_lost).map(Some);
-        }
-        let is_safe = |next| self.place(next) > level.start && !is_lost(next);
-        self.game.find_successor(vertex, is_safe).is_none().then_some(None)
+    /// Whether the opponent won `vertex` below the level.
+    #[inline]
+    fn is_lost(&self, level: &Level, vertex: Vertex) -> bool {
+        self.place(vertex) > level.rest && self.outcome.winner(vertex) != level.player
     }
 
-    fn is_disputed(&self, level: &Level) -> bool {
-        let attractor = &self.trail[level.start..level.rest];
-        level.rest < self.trail.len()
-            && attractor.iter().any(|&it| self.capture(level, it).is_some())
+    #[inline]
+    fn is_safe(&self, level: &Level, vertex: Vertex) -> bool {
+        self.place(vertex) > level.start && !self.is_lost(level, vertex)
+    }
+
+    /// How the opponent forces `vertex`, of the level's attractor, into what they won below it.
+    fn capture(&self, level: &Level, vertex: Vertex) -> Option<Option<Vertex>> {
+        if self.game.owner(vertex) != level.player {
+            return self.game.find_successor(vertex, |next| self.is_lost(level, next)).map(Some);
+        }
+        self.game.find_successor(vertex, |next| self.is_safe(level, next)).is_none().then_some(None)
+    }
+
+    /// Whether the level's player can keep the whole attractor from what the opponent won below it.
+    /// A move that was chosen before that was known may lead there, and is then replaced.
+    fn secure(&mut self, level: &Level) -> bool {
+        let attractor = if level.rest < self.trail.len() { level.start..level.rest } else { 0..0 };
+        attractor.into_iter().all(|at| {
+            let vertex = self.trail[at];
+            if self.game.owner(vertex) != level.player {
+                return self.capture(level, vertex).is_none();
+            }
+            let chosen = self.outcome.choice(vertex).filter(|&next| self.is_safe(level, next));
+            let safe =
+                chosen.or_else(|| self.game.find_successor(vertex, |it| self.is_safe(level, it)));
+            safe.inspect(|&next| self.outcome.note_choice(vertex, next)).is_some()
+        })
     }
 
     /// Keeps what the opponent won below `level`, with its attractor, and frees the rest.

@@ -5,8 +5,8 @@ use proptest::prelude::*;
 
 use super::explained;
 use crate::support::formula::system;
-use crate::support::process::pair;
-use crate::support::{cases, model, property};
+use crate::support::process::{pair, process};
+use crate::support::{ENGINES, cases, model, property};
 
 const MODEL: &str = "des (0,5,3)\n(0,b,0)\n(0,b,1)\n(1,a,0)\n(1,a,2)\n(1,b,1)\n";
 const INFINITELY_OFTEN_A: &str = "nu X. mu Y. <a>X || <b>Y";
@@ -47,6 +47,46 @@ fn a_later_format_is_refused_and_not_misread() {
         .verify("mufix certificate 2\nclaim true\n", &model(MODEL), &property("true"))
         .unwrap_err();
     assert_eq!(error.kind(), ErrorKind::Unsupported);
+}
+
+/// The refuter's first move from `X` stays in the game, but leads to where the verifier wins.
+#[test]
+fn a_strategy_keeps_out_of_what_the_opponent_wins() {
+    let text = "mu X. (true && (nu Y. Y || (mu Z. Z))) && X";
+    for engine in ENGINES {
+        let certificate = explained(MODEL, text, engine).certificate.unwrap();
+        assert_eq!(
+            Workbench::new().verify(certificate, &model(MODEL), &property(text)).unwrap().flaw,
+            None
+        );
+    }
+}
+
+/// Systems that are parity games in all but name: each equation has any sign, player and moves.
+fn game() -> impl Strategy<Value = String> {
+    let operand = (prop::sample::select(&["", "", "<a>", "[b]"][..]), 0..12usize);
+    let equation = (any::<[bool; 2]>(), prop::collection::vec(operand, 1..4));
+    prop::collection::vec(equation, 2..12).prop_map(|equations| {
+        let line =
+            |(at, ([greatest, all], operands)): (usize, &([bool; 2], Vec<(&str, usize)>))| {
+                let operands =
+                    operands.iter().map(|(step, to)| format!("{step}X{}", to % equations.len()));
+                let body = Vec::from_iter(operands).join(if *all { " && " } else { " || " });
+                format!("{} X{at} = {body};\n", if *greatest { "nu" } else { "mu" })
+            };
+        equations.iter().enumerate().map(line).collect()
+    })
+}
+
+proptest! {
+    #![proptest_config(cases(1000))]
+
+    #[test]
+    fn the_strategy_of_every_engine_wins_a_game(process in process(4), text in game(), engine in prop::sample::select(&ENGINES[..])) {
+        let checked = explained(&process.text(), &text, engine);
+        let verification = Workbench::new().verify(checked.certificate.unwrap(), &model(&process.text()), &property(&text)).unwrap();
+        prop_assert_eq!((verification.claim, verification.flaw), (checked.holds, None));
+    }
 }
 
 proptest! {

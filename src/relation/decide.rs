@@ -6,7 +6,8 @@ use hashbrown::HashMap;
 use super::characteristic::{Characteristic, Request, Style, characterize};
 use super::minimise::{Reduced, branching_quotient, minimise, strong_quotient};
 use super::refine::{
-    Condensed, Graph, History, Steps, Stop, Taus, Walk, in_lockstep, refine, refine_by_splitters,
+    Condensed, Graph, History, Sketch, Steps, Stop, Taus, Walk, classes, in_lockstep, refine,
+    refine_by_splitters,
 };
 use super::{Definition, Equivalence, Goal, LabelOrder, Moves, Pair, Side};
 use crate::base::{Components, Context, Grouped, Id, Result, both};
@@ -128,9 +129,15 @@ fn strongly<'a>(
     let pair = Pair::new(models);
     let (graph, colours) = (pair.graph(), pair.colours());
     let stop = Stop { once_parted: Some(pair.initials()), after_rounds: depth, past_blocks: None };
-    let mut refinement = refine(&graph, &colours, Taus::Visible, stop, context);
+    // A sketch has no levels to give a reason by, so it is dropped at the first sign of a difference.
+    let sketched = depth.is_none().then(|| Sketch::new(&graph, &colours, Taus::Visible));
+    let sketched = sketched.and_then(|mut sketch| {
+        (!sketch.run(context, Sketch::is_lopsided)).then(|| sketch.classes())
+    });
+    let start = sketched.as_ref().unwrap_or(&colours);
+    let mut refinement = refine(&graph, start, Taus::Visible, stop, context);
     let related = !stop.is_reached(&refinement.history);
-    if !related && wanted.if_unrelated && !refinement.times_are_levels {
+    if !related && wanted.if_unrelated && (sketched.is_some() || !refinement.times_are_levels) {
         refinement.history = levels(models, context);
     }
     let grounds = wanted.when(related).then_some(Grounds::Partition(refinement.history));
@@ -163,13 +170,9 @@ fn up_to_tau<'a>(
         left.image(models[0].initial),
         StateId::new(second + right.image(models[1].initial).index()),
     ];
-    let stop = Stop {
-        once_parted: (is_branching && !wanted.if_unrelated).then_some(starts),
-        ..Stop::default()
-    };
-    let history =
-        refine(&graph, &[&left.colours[..], &right.colours].concat(), Taus::Inert, stop, context)
-            .history;
+    let once_parted = (is_branching && !wanted.if_unrelated).then_some(starts);
+    let colours = [&left.colours[..], &right.colours].concat();
+    let history = classes(&graph, &colours, Taus::Inert, once_parted, context);
     let related = history.block(starts[0]) == history.block(starts[1]);
     let is_settled = is_branching || related && equivalence == Equivalence::Weak;
     if is_settled && !wanted.when(related) {

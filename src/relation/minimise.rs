@@ -6,7 +6,7 @@ use fixedbitset::FixedBitSet;
 
 use super::Equivalence;
 use super::pair::colours;
-use super::refine::{Condensed, Graph, History, Steps, Stop, Taus, refine, refine_by_splitters};
+use super::refine::{Condensed, Graph, History, Steps, Stop, Taus, classes, refine_by_splitters};
 use crate::base::{Context, Grouped, Id};
 use crate::model::{Edge, LabelId, Lts, Marking, Rows, StateId};
 
@@ -55,7 +55,7 @@ pub(crate) fn minimise(
     }
     let condensed = Condensed::new(lts, &colours, equivalence, context);
     let graph = Graph::new((&condensed.rows, &labels), None);
-    let history = refine(&graph, &condensed.colours, Taus::Inert, Stop::default(), context).history;
+    let history = classes(&graph, &condensed.colours, Taus::Inert, None, context);
     let branching = branching_quotient(lts, &condensed, &history, 0, equivalence);
     if equivalence != Equivalence::Weak || !branching.lts.has_tau() {
         return branching;
@@ -93,14 +93,7 @@ pub(super) fn strong_quotient<'a>(
 }
 
 fn strong_classes(lts: &Lts, colours: &[u32], context: &Context) -> History {
-    refine(
-        &Graph::new((lts.rows(), &identity(lts)), None),
-        colours,
-        Taus::Visible,
-        Stop::default(),
-        context,
-    )
-    .history
+    classes(&Graph::new((lts.rows(), &identity(lts)), None), colours, Taus::Visible, None, context)
 }
 
 fn by_first_members(lts: &Lts, history: &History) -> Reduced<'static> {

@@ -109,11 +109,30 @@ impl Condensed {
         self.images[state.index()]
     }
 
+    /// Whether most of a few states have no step that the end of their `tau` steps lacks.
+    fn passes_a_sample(&self, guess: &[u32], ends: &[StateId]) -> bool {
+        const SAMPLES: usize = 64;
+        const LONGEST_ROW: usize = 256;
+        let guessed = |edge: &Edge| (edge.label, guess[edge.target.index()]);
+        let fails = |&state: &StateId| {
+            let own = guess[state.index()];
+            let offered = self.rows.row(ends[own as usize]);
+            let mut steps = self.rows.row(state).iter().take(LONGEST_ROW).map(guessed);
+            offered.len() <= LONGEST_ROW
+                && steps.any(|it| {
+                    it != (LabelId::TAU, own) && offered.iter().all(|by| guessed(by) != it)
+                })
+        };
+        let sample = self.rows.states().step_by(guess.len().div_ceil(SAMPLES));
+        sample.filter(fails).count() <= SAMPLES / 8
+    }
+
     /// Guesses that each state is equivalent to where its first `tau` steps end, as is so if they
     /// are confluent, and refines that guess. Whatever stays together is then equivalent. The
     /// attempt is dropped as soon as the guess turns out poor.
     fn contract(&mut self, labels: usize, context: &Context) {
-        let (mut guess, mut ends) = (Vec::<u32>::with_capacity(self.rows.state_count()), 0);
+        let (mut guess, mut ends) =
+            (Vec::<u32>::with_capacity(self.rows.state_count()), Vec::new());
         for state in self.rows.states() {
             let is_stutter = |edge: &&Edge| {
                 edge.label == LabelId::TAU
@@ -121,14 +140,14 @@ impl Condensed {
             };
             let onward =
                 self.rows.row(state).iter().find(is_stutter).map(|edge| guess[edge.target.index()]);
-            guess.push(onward.unwrap_or(ends));
-            ends += u32::from(onward.is_none());
+            guess.push(onward.unwrap_or(ends.len() as u32));
+            ends.extend(onward.is_none().then_some(state));
         }
-        if ends as usize > guess.len() / 4 {
+        if ends.len() > guess.len() / 4 || !self.passes_a_sample(&guess, &ends) {
             return;
         }
         let labels: Vec<LabelId> = (0..=labels).map(LabelId::new).collect();
-        let stop = Stop { past_blocks: Some(ends as usize + guess.len() / 64), ..Stop::default() };
+        let stop = Stop { past_blocks: Some(ends.len() + guess.len() / 64), ..Stop::default() };
         let history =
             refine(&Graph::new((&self.rows, &labels), None), &guess, Taus::Inert, stop, context)
                 .history;

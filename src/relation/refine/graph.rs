@@ -1,21 +1,39 @@
 //! One or two models' rows seen as one graph, without a copy.
 
-use crate::base::Id;
+use std::ops::Range;
+
+use crate::base::{Grouped, Id, both};
 use crate::model::{Edge, LabelId, Rows, StateId};
 
 #[derive(Clone, Copy)]
-struct Part<'a> {
-    rows: &'a Rows,
+pub(super) struct Part<'a> {
+    pub(super) rows: &'a Rows,
     /// Each of the part's labels in the graph's numbering, which keeps their order.
-    labels: &'a [LabelId],
+    pub(super) labels: &'a [LabelId],
     first: u32,
+    end: u32,
 }
 
-/// The states of the second part are numbered after those of the first.
+impl<'a> Part<'a> {
+    /// Its states, in the graph's numbering.
+    pub(super) fn range(&self) -> Range<usize> {
+        self.first as usize..self.end as usize
+    }
+
+    /// In the graph's numbering, as `state` is.
+    #[inline]
+    pub(super) fn edges(self, state: StateId) -> impl ExactSizeIterator<Item = Edge> + use<'a> {
+        self.rows.row(StateId(state.0 - self.first)).iter().map(move |edge| Edge {
+            label: self.labels[edge.label.index()],
+            target: StateId(edge.target.0 + self.first),
+        })
+    }
+}
+
+/// The states of the second part, if it has any, are numbered after those of the first.
 #[derive(Clone, Copy)]
 pub(crate) struct Graph<'a> {
     parts: [Part<'a>; 2],
-    states: usize,
 }
 
 impl<'a> Graph<'a> {
@@ -23,29 +41,34 @@ impl<'a> Graph<'a> {
         first: (&'a Rows, &'a [LabelId]),
         second: Option<(&'a Rows, &'a [LabelId])>,
     ) -> Self {
-        let split = first.0.state_count();
-        let part = |(rows, labels), first| Part { rows, labels, first };
-        let states = split + second.map_or(0, |second| second.0.state_count());
-        Self { parts: [part(first, 0), part(second.unwrap_or(first), split as u32)], states }
+        let split = first.0.state_count() as u32;
+        let end = split + second.map_or(0, |second| second.0.state_count() as u32);
+        let part = |(rows, labels), first, end| Part { rows, labels, first, end };
+        Self { parts: [part(first, 0, split), part(second.unwrap_or(first), split, end)] }
     }
 
-    pub(super) fn parts(&self) -> [(&'a Rows, &'a [LabelId]); 2] {
-        self.parts.map(|part| (part.rows, part.labels))
+    pub(super) fn parts(&self) -> [Part<'a>; 2] {
+        self.parts
+    }
+
+    #[inline]
+    fn part_of(&self, state: StateId) -> &Part<'a> {
+        &self.parts[usize::from(state.0 >= self.parts[1].first)]
     }
 
     pub(crate) fn state_count(&self) -> usize {
-        self.states
+        self.parts[1].end as usize
     }
 
     pub(crate) fn states(&self) -> impl DoubleEndedIterator<Item = StateId> + use<> {
-        (0..self.states).map(StateId::new)
+        (0..self.state_count()).map(StateId::new)
     }
 
     /// As [`Rows::warm`].
     #[inline]
     pub(super) fn warm(&self, states: &[StateId]) {
         let touch = |state: &StateId| {
-            let part = &self.parts[usize::from(state.0 >= self.parts[1].first)];
+            let part = self.part_of(*state);
             part.rows.touch(StateId(state.0 - part.first))
         };
         std::hint::black_box(states.iter().map(touch).fold(0, |all, touched| all ^ touched));
@@ -54,38 +77,26 @@ impl<'a> Graph<'a> {
     /// Sorted, if the rows are.
     #[inline]
     pub(crate) fn edges(&self, state: StateId) -> impl ExactSizeIterator<Item = Edge> + use<'a> {
-        let part = self.parts[usize::from(state.0 >= self.parts[1].first)];
-        part.rows.row(StateId(state.0 - part.first)).iter().map(move |edge| Edge {
-            label: part.labels[edge.label.index()],
-            target: StateId(edge.target.0 + part.first),
-        })
+        self.part_of(state).edges(state)
     }
 
     /// The sources of each state's incoming edges with a `wanted` label.
     pub(super) fn predecessors(&self, wanted: impl Fn(LabelId) -> bool + Sync) -> Predecessors {
-        let of_part = |part: Part, states: usize| {
-            let edges = || {
-                let all = (0..states)
-                    .map(StateId::new)
-                    .flat_map(|source| part.rows.row(source).iter().map(move |it| (source, it)));
-                all.filter(|(_, edge)| wanted(part.labels[edge.label.index()]))
+        let of_part = |part: Part| {
+            let turned = |source| {
+                let edges = part.edges(source).filter(|edge| wanted(edge.label));
+                edges.map(move |edge| ((edge.target.0 - part.first) as usize, source))
             };
-            crate::base::Grouped::new(states, || {
-                edges().map(|(source, edge)| (edge.target.index(), StateId(source.0 + part.first)))
-            })
+            Grouped::new(part.range().len(), || part.range().map(StateId::new).flat_map(turned))
         };
-        let split = self.parts[1].first as usize;
-        let (first, second) = crate::base::both(
-            self.states,
-            || of_part(self.parts[0], split),
-            || of_part(self.parts[1], self.states - split),
-        );
-        Predecessors { parts: [first, second], split }
+        let [first, second] = self.parts;
+        let parts = both(self.state_count(), || of_part(first), || of_part(second)).into();
+        Predecessors { parts, split: second.first as usize }
     }
 }
 
 pub(super) struct Predecessors {
-    parts: [crate::base::Grouped<StateId>; 2],
+    parts: [Grouped<StateId>; 2],
     split: usize,
 }
 

@@ -48,7 +48,8 @@ pub(crate) fn in_lockstep(graph: &Graph, colours: &[u32], start: [StateId; 2]) -
         return walked;
     }
     let [left, right] = graph.parts();
-    let (own, other) = both(graph.state_count(), || along_paths(left.0), || along_paths(right.0));
+    let (own, other) =
+        both(graph.state_count(), || along_paths(left.rows), || along_paths(right.rows));
     let after_own = |state: &StateId| StateId::new(own.1.len() + state.index());
     let originals: Vec<StateId> =
         own.1.iter().copied().chain(other.1.iter().map(after_own)).collect();
@@ -57,7 +58,7 @@ pub(crate) fn in_lockstep(graph: &Graph, colours: &[u32], start: [StateId; 2]) -
     let start =
         start.map(|state| StateId::new(originals.iter().take_while(|&&it| it != state).count()));
     match walk(
-        &Graph::new((&own.0, left.1), Some((&other.0, right.1))),
+        &Graph::new((&own.0, left.labels), Some((&other.0, right.labels))),
         &colours,
         start,
         usize::MAX,

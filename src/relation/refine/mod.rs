@@ -7,12 +7,14 @@ mod partition;
 mod rounds;
 mod schedule;
 mod signature;
+mod sketch;
 mod splitter;
 
 pub(super) use condense::Condensed;
 pub(super) use graph::Graph;
 pub(super) use lockstep::{Walk, in_lockstep};
 pub(crate) use partition::History;
-pub(super) use rounds::{Stop, refine};
+pub(super) use rounds::{Stop, classes, refine};
 pub(super) use signature::Taus;
+pub(super) use sketch::Sketch;
 pub(super) use splitter::{Steps, refine_by_splitters};

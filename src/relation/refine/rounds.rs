@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use super::partition::{BlockId, History, Partition};
 use super::schedule::{Scheduler, Work};
 use super::signature::{Grouper, Round};
-use super::{Graph, Taus};
+use super::{Graph, Sketch, Taus};
 use crate::base::Context;
 use crate::model::StateId;
 
@@ -38,6 +38,20 @@ pub(crate) struct Refinement {
     pub(crate) times_are_levels: bool,
 }
 
+/// The stable partition, or one that parts the states `once_parted`, which are of the graph's two
+/// parts. Its history says nothing of when or why.
+pub(crate) fn classes(
+    graph: &Graph,
+    colours: &[u32],
+    taus: Taus,
+    once_parted: Option<[StateId; 2]>,
+    context: &Context,
+) -> History {
+    let mut sketch = Sketch::new(graph, colours, taus);
+    sketch.run(context, |it| once_parted.is_some_and(|states| it.parts(states)));
+    refine(graph, &sketch.classes(), taus, Stop { once_parted, ..Stop::default() }, context).history
+}
+
 pub(crate) fn refine(
     graph: &Graph,
     colours: &[u32],
@@ -52,8 +66,8 @@ pub(crate) fn refine(
     let (mut work, mut grouper, mut splits) =
         (Work::default(), Grouper::default(), Splits::default());
     let mut scheduler: Option<Scheduler> = None;
-    // Predecessors cost about as much as a full round, so one more is tried without them.
-    let mut spare_rounds = 1u32;
+    // Predecessors cost about as much as a round over half the states, so until then rounds are full.
+    let (mut spare_states, mut last_full_round) = (states / 2, states);
     for time in 1..=stop.after_rounds.unwrap_or(u32::MAX) {
         if stop.is_reached(&partition.history)
             || time > 1 && partition.moved.is_empty() && scheduler.is_none()
@@ -61,10 +75,11 @@ pub(crate) fn refine(
             break;
         }
         let many_moved = time == 1 || partition.moved.len() > states / 8;
-        if many_moved || spare_rounds > 0 {
-            spare_rounds -= u32::from(!many_moved);
+        if many_moved || last_full_round < spare_states {
+            spare_states -= if many_moved { 0 } else { last_full_round };
             scheduler.iter_mut().for_each(Scheduler::forget);
             work.of_every_block(&partition);
+            last_full_round = work.states.len() + states / 16;
         } else {
             let new = || Scheduler::new(graph, taus, stop.after_rounds.is_none());
             scheduler.get_or_insert_with(new).plan(&partition, &mut work);

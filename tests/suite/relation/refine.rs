@@ -84,6 +84,19 @@ proptest! {
     }
 }
 
+/// Signatures of hundreds of entries fill a sketch's filters, which then cannot tell them apart.
+#[test]
+fn states_that_differ_in_one_of_many_steps_are_parted() {
+    let fan = |skipped: usize| {
+        let steps = (0..600).filter(|&it| it != skipped).map(|it| format!("s -a{it}-> end;"));
+        format!("init root; root -go-> s; other -a{skipped}-> end; {}", String::from_iter(steps))
+    };
+    for name in EQUIVALENCES {
+        assert!(related([&fan(7), &fan(7)], &relation(name)));
+        assert!(!related([&fan(7), &fan(8)], &relation(name)));
+    }
+}
+
 /// A state with a step to each of a chain's states, every one of which parts in a round of its own.
 fn hub(length: usize, skipped: usize) -> Process {
     let chain = (1..length).map(|at| (at, 1, at + 1));

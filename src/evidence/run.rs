@@ -7,7 +7,7 @@ use std::collections::VecDeque;
 use fixedbitset::FixedBitSet;
 
 use crate::base::{Components, Id, Result};
-use crate::logic::{Mode, Move, Position, Product, Shape, favoured};
+use crate::logic::{Mode, Move, Position, Product, Shape, TermId, favoured};
 use crate::solve::{PositionMap, PositionSet, Solution};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -28,10 +28,17 @@ pub(crate) struct Run {
 }
 
 /// What a position offers a run.
-#[derive(PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 enum Offer {
     Onward,
     End(Ending),
+}
+
+/// A position in a search, and the index of the arrival before it.
+#[derive(Clone, Copy)]
+struct Arrival {
+    at: Position,
+    before: u32,
 }
 
 struct Finder<'a, 'b, 'model> {
@@ -48,23 +55,21 @@ impl Run {
         const ON_DEMAND_POSITIONS: usize = 1 << 18;
         let (plan, start, winner) = (product.plan, product.start(), solution.victor(product));
         let budget = if product.space.whole().is_some() { usize::MAX } else { ON_DEMAND_POSITIONS };
-        let mut recurs = FixedBitSet::with_capacity(plan.system.terms.len());
-        for members in Components::reachable(plan, [start.term.0])
-            .iter()
-            .filter(|it| Components::is_cyclic(plan, it))
-        {
-            recurs.extend(members.iter().map(|&term| term as usize));
+        let mut loops = FixedBitSet::with_capacity(plan.system.terms.len());
+        let components = Components::reachable(plan, [start.term.0]);
+        for &term in components.iter().filter(|it| Components::is_cyclic(plan, it)).flatten() {
+            let is_winners = favoured(plan.priority(TermId(term))) == winner;
+            loops.set(term as usize, plan.is_variable(TermId(term)) && is_winners);
         }
-        let may_loop = |position: Position| {
-            plan.is_variable(position.term)
-                && recurs[position.term.index()]
-                && favoured(plan.priority(position.term)) == winner
-        };
+        let may_loop = |position: Position| loops[position.term.index()];
         let mut finder = Finder { product, solution, winner, moves: Vec::new() };
-        let is_end = |position, offer: &Offer, is_won: bool| match offer {
-            Offer::End(Ending::Stuck) => true,
-            Offer::End(_) => is_won,
-            Offer::Onward => is_won && may_loop(position),
+        let is_end = |product: &Product, position, offer: Offer| {
+            let is_won = || solution.winner(product, position) == Some(winner);
+            match offer {
+                Offer::End(Ending::Stuck) => true,
+                Offer::End(_) => is_won(),
+                Offer::Onward => may_loop(position) && is_won(),
+            }
         };
         // A limit that is met on the way is no reason to give up the strategy's own run.
         let stem = finder.shortest(start, budget, |_| true, is_end).ok().flatten();
@@ -113,57 +118,75 @@ impl Finder<'_, '_, '_> {
         })
     }
 
-    /// The way with the fewest steps from `from`, by positions that are `allowed`, to one that
-    /// `is_end`. That is told the position, its offer, and whether it is known to be won.
+    /// The way with the fewest steps from `from`, by terms that are `allowed`, to a position that `is_end`.
     fn shortest(
         &mut self,
         from: Position,
         budget: usize,
-        allowed: impl Fn(Position) -> bool,
-        mut is_end: impl FnMut(Position, &Offer, bool) -> bool,
+        allowed: impl Fn(TermId) -> bool,
+        mut is_end: impl FnMut(&Product, Position, Offer) -> bool,
     ) -> Result<Option<Vec<Move>>> {
-        let (mut visited, mut stepped_to) =
-            (PositionSet::new(self.product), PositionSet::new(self.product));
-        let mut arrivals: Vec<(u32, Move)> = Vec::new();
+        let (plan, winner) = (self.product.plan, self.winner);
+        let [mut visited, mut stepped_to] = [(); 2].map(|()| PositionSet::new(self.product));
+        let mut arrivals: Vec<Arrival> = Vec::new();
         // A move within a state costs nothing, and goes to the front.
-        let mut queue = VecDeque::from([(0, Move { to: from, along: None })]);
-        while let Some((before, arrival)) = queue.pop_front().filter(|_| arrivals.len() < budget) {
-            let (position, number) = (arrival.to, arrivals.len() as u32);
+        let mut queue = VecDeque::from([Arrival { at: from, before: 0 }]);
+        while let Some(arrival) = queue.pop_front().filter(|_| arrivals.len() < budget) {
+            let (position @ Position { term, state }, before) = (arrival.at, arrivals.len() as u32);
             let is_new = visited.insert(position);
-            if !is_new && position != from {
+            let is_lost = || self.solution.winner(self.product, position) == Some(winner.dual());
+            if !is_new && position != from || plan.is_variable(term) && is_lost() {
                 continue;
             }
-            let offer = self.offer(position)?;
-            if is_end(
-                position,
-                &offer,
-                self.solution.winner(self.product, position) == Some(self.winner),
-            ) {
-                let earlier = |&(at, _): &(u32, Move)| (at > 0).then(|| arrivals[at as usize]);
-                let mut way: Vec<Move> =
-                    std::iter::successors((number > 0).then_some((before, arrival)), earlier)
-                        .map(|it| it.1)
-                        .collect();
-                way.reverse();
-                return Ok(Some(way));
+            self.product.space.expand(state)?;
+            let shape = plan.shape(term);
+            let is_winners = matches!(shape, Shape::Junction(mode, _) | Shape::Modal(mode, ..) if mode == winner);
+            let offer = if is_winners { Offer::Onward } else { self.offer(position)? };
+            if is_end(self.product, position, offer) {
+                return self.way_to(arrival, &arrivals).map(Some);
             }
-            if !is_new {
+            if !is_new || offer != Offer::Onward {
                 continue;
             }
-            arrivals.push((before, arrival));
-            for &step in self.moves.iter().filter(|_| offer == Offer::Onward) {
-                let is_lost =
-                    || self.solution.winner(self.product, step.to) == Some(self.winner.dual());
-                match step.along {
-                    Some(_) if stepped_to.insert(step.to) && allowed(step.to) && !is_lost() => {
-                        queue.push_back((number, step))
-                    }
-                    None if allowed(step.to) && !is_lost() => queue.push_front((number, step)),
-                    _ => {}
+            let waiting = queue.len();
+            let mut enter = |term: TermId| {
+                if allowed(term) {
+                    queue.push_front(Arrival { at: Position { term, state }, before });
                 }
+            };
+            match shape {
+                _ if !is_winners => self.moves.iter().for_each(|step| enter(step.to.term)),
+                Shape::Junction(_, operands) => operands.iter().copied().for_each(enter),
+                Shape::Modal(_, path, term) if allowed(term) => {
+                    let step = plan.step(path);
+                    for edge in step.edges(self.product.row(step.direction, state)) {
+                        let at = Position { term, state: edge.target };
+                        if stepped_to.insert(at) {
+                            queue.push_back(Arrival { at, before });
+                        }
+                    }
+                }
+                _ => {}
+            }
+            if queue.len() > waiting {
+                arrivals.push(arrival);
             }
         }
         Ok(None)
+    }
+
+    /// The moves that led to `last`, where the first of `arrivals` is the start.
+    fn way_to(&mut self, mut last: Arrival, arrivals: &[Arrival]) -> Result<Vec<Move>> {
+        let mut way = Vec::new();
+        while let Some(&earlier) = arrivals.get(last.before as usize) {
+            self.product.moves(earlier.at, &mut self.moves)?;
+            way.extend(self.moves.iter().find(|step| step.to == last.at));
+            if std::mem::replace(&mut last, earlier).before == 0 {
+                break;
+            }
+        }
+        way.reverse();
+        Ok(way)
     }
 
     /// Goes on by the strategy, for as long as that is one run.
@@ -200,13 +223,14 @@ impl Finder<'_, '_, '_> {
         let top =
             if rank(run.end()) == rank(run.moves[top].to) { run.moves.len() - 1 } else { top };
         let (pivot, mut arrivals) = (run.moves[top].to, 0);
-        let is_back = |position, _: &Offer, _| {
+        let is_back = |_: &Product, position, _| {
             arrivals += usize::from(position == pivot);
             arrivals == 2
         };
-        let cycle = self.shortest(pivot, budget, |it| rank(it).0 <= rank(pivot).0, is_back)?;
+        let cycle =
+            self.shortest(pivot, budget, |term| plan.priority(term) <= rank(pivot).0, is_back)?;
         let stem =
-            self.shortest(run.start, budget, |_| true, |position, _, _| position == pivot)?;
+            self.shortest(run.start, budget, |_| true, |_, position, _| position == pivot)?;
         let cycle =
             cycle.unwrap_or_else(|| [&run.moves[top + 1..], &run.moves[from..=top]].concat());
         let stem = stem.unwrap_or_else(|| {

@@ -23,19 +23,29 @@ impl PositionSet {
     }
 
     /// Returns whether `position` is new.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn insert(&mut self, position: Position) -> bool {
         match self {
             Self::Dense(sets) => {
                 let (states, state) = (&mut sets[position.term.index()], position.state.index());
                 if states.len() <= state {
-                    states.grow(2 * state + 1);
+                    make_room(states, state);
                 }
                 !states.put(state)
             }
-            Self::Sparse(positions) => positions.insert(position),
+            Self::Sparse(positions) => insert_hashed(positions, position),
         }
     }
+}
+
+#[cold]
+fn make_room(states: &mut FixedBitSet, state: usize) {
+    states.grow(2 * state + 1);
+}
+
+#[inline(never)]
+fn insert_hashed(positions: &mut HashSet<Position>, position: Position) -> bool {
+    positions.insert(position)
 }
 
 /// A map from positions to `u32` values below `u32::MAX`.

@@ -70,12 +70,8 @@ pub(super) struct Shell {
 
 impl Shell {
     pub(super) fn new(common: Common) -> Self {
-        if let Some(threads) = common.threads {
-            // More threads than cores only cost memory. This fails only if a pool exists already.
-            let cores = std::thread::available_parallelism().unwrap_or(threads);
-            _ = rayon::ThreadPoolBuilder::new()
-                .num_threads(threads.get().min(4 * cores.get()))
-                .build_global();
+        if common.threads.is_some() {
+            start_threads(common.threads);
         }
         let mut limits = Limits::default();
         limits.max_states = common.max_states;
@@ -94,10 +90,13 @@ impl Shell {
 
     /// Loads `FILE` or `FILE:State`.
     pub(super) fn model(&self, argument: &Path) -> Result<Model> {
-        match split_start(argument) {
-            (file, Some(start)) => self.bench.load_model(file)?.starting_at(start),
-            (file, None) => self.bench.load_model(file),
+        // A toy is answered in about the time that many threads take to start.
+        const TOY_BYTES: u64 = 1 << 16;
+        let (file, start) = split_start(argument);
+        if file.metadata().is_ok_and(|it| it.len() > TOY_BYTES) {
+            start_threads(None);
         }
+        start.into_iter().try_fold(self.bench.load_model(file)?, Model::starting_at)
     }
 
     /// The relation called `name`, or else the bisimilarity that suits `model`.
@@ -185,6 +184,15 @@ impl Shell {
             _ = writeln!(anstream::stderr(), "{}", warning.report());
         }
     }
+}
+
+/// Makes this thread one of the pool, which spares a hand-over for each parallel step. Only the
+/// first call has an effect.
+fn start_threads(wanted: Option<NonZeroUsize>) {
+    let cores = std::thread::available_parallelism().map_or(1, NonZeroUsize::get);
+    // Far more threads than cores only cost memory.
+    let threads = wanted.map_or(cores, |wanted| wanted.get().min(4 * cores));
+    _ = rayon::ThreadPoolBuilder::new().num_threads(threads).use_current_thread().build_global();
 }
 
 /// The first line of a deciding command.

@@ -13,6 +13,9 @@ use crate::model::{Edge, LabelId, Rows, Space, StateId};
 
 pub(crate) type Priority = u32;
 
+/// A row that is quicker to read through than to search.
+const SHORT_ROW: usize = 16;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Position {
     pub(crate) term: TermId,
@@ -70,13 +73,25 @@ impl Step {
         }
     }
 
+    /// Whether a matching edge of a state's row leads to a `wanted` state.
+    #[inline]
+    pub(crate) fn leads_to(&self, row: &[Edge], wanted: impl Fn(StateId) -> bool) -> bool {
+        // Where few edges match, a branch for each is mispredicted more often than it saves work.
+        if self.cover == Cover::Only && row.len() <= SHORT_ROW {
+            return row
+                .iter()
+                .fold(false, |any, edge| any | (self.matches(edge.label) & wanted(edge.target)));
+        }
+        self.edges(row).any(|edge| wanted(edge.target))
+    }
+
     /// The matching edges of a state's row in this step's direction.
     #[inline]
     pub(crate) fn edges<'a>(
         &'a self,
         mut row: &'a [Edge],
     ) -> impl Iterator<Item = &'a Edge> + Clone {
-        if row.len() > 16
+        if row.len() > SHORT_ROW
             && let Some(only) = self.only_forward_label()
         {
             row = Edge::labelled(row, only);

@@ -31,10 +31,9 @@ pub(crate) fn solve(product: &mut Product, engine: Engine, context: &Context) ->
     // What the local engine pays for a position, in the global engine's costs of one.
     const LOCAL_COST: usize = 256;
     let (plan, roots) = (product.plan, [product.plan.system.root]);
-    let global = |lts| Global::solve(plan, lts, &roots, context).map(Solution::Global);
     let whole = product.space.whole();
     if let (Engine::Global, Some(lts)) = (engine, whole) {
-        return global(lts);
+        return Global::solve(plan, lts, &roots, context).map(Solution::Global);
     }
     let mut local = Box::new(Local::new(product));
     let most = context.limits.max_positions.min(u32::MAX as usize / 8);
@@ -44,7 +43,7 @@ pub(crate) fn solve(product: &mut Product, engine: Engine, context: &Context) ->
             && Global::blocks(plan, lts, &roots, context).is_ok()
         {
             drop(local);
-            return global(lts);
+            return Global::decide(plan, lts, product.start(), context).map(Solution::Global);
         }
     }
     match local.run(product, most, context)? {
@@ -78,7 +77,7 @@ impl Solution {
     #[inline]
     pub(crate) fn winner(&self, product: &Product, position: Position) -> Option<Mode> {
         match self {
-            Self::Global(global) => Some(global.winner(position)),
+            Self::Global(global) => global.winner(position),
             Self::Local(local) => local.winner(product, position),
         }
     }
@@ -122,7 +121,7 @@ impl Solution {
         if product.moves(position, moves)? != winner || moves.len() == 1 {
             return Ok(None);
         }
-        let choice = self.choice(product, position, moves);
+        let choice = self.choice(product, position, moves).filter(|&it| it < moves.len());
         let choice = choice
             .ok_or_else(|| Error::unsupported("evidence from a position without a strategy"))?;
         moves.swap(0, choice);

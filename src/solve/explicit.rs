@@ -16,7 +16,7 @@ pub(crate) struct ExplicitGame {
 }
 
 impl ExplicitGame {
-    const SINKS: usize = 2;
+    pub(super) const SINKS: usize = 2;
 
     /// A game that starts with a dead end for each player to win.
     pub(crate) fn with_sinks() -> Self {

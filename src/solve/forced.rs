@@ -12,11 +12,15 @@ impl Outcome {
     /// With a player `idle`, only the other's attractor is sure to be found.
     pub(super) fn forced(game: &impl Game, idle: Option<Mode>) -> Self {
         let mut outcome = Self::undecided(game.capacity());
-        if !game.start_forcing(&mut outcome, idle) {
-            let queue = outcome.count_escapes(game, idle);
-            outcome.propagate(game, queue);
+        if !game.start_forcing(&mut outcome, idle) && !outcome.is_enough(game) {
+            outcome.finish_forcing(game, idle);
         }
         outcome
+    }
+
+    pub(super) fn finish_forcing(&mut self, game: &impl Game, idle: Option<Mode>) {
+        let queue = self.count_escapes(game, idle);
+        self.propagate(game, queue);
     }
 
     /// Whether a player other than `idle` has won anything that could be passed on.
@@ -53,11 +57,15 @@ impl Outcome {
 
     fn propagate(&mut self, game: &impl Game, mut queue: VecDeque<Vertex>) {
         let (mut batch, mut edges) = (Vec::new(), Vec::new());
-        while !queue.is_empty() {
+        while !queue.is_empty() && !self.is_enough(game) {
             batch.extend(queue.drain(..queue.len().min(BATCH)));
             game.warm_predecessors(&batch);
             for vertex in batch.drain(..) {
-                game.for_each_predecessor(vertex, |before| edges.push((before, vertex)));
+                game.for_each_predecessor(vertex, |before| {
+                    if !self.decided.contains(before.index()) {
+                        edges.push((before, vertex));
+                    }
+                });
             }
             std::hint::black_box(
                 edges.iter().fold(0, |all, edge| all ^ self.notes[edge.0.index()]),

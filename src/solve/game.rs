@@ -3,7 +3,7 @@
 use fixedbitset::FixedBitSet;
 
 use super::{ExplicitGame, zielonka};
-use crate::base::{Components, Context, Id, id_type};
+use crate::base::{Context, Id, id_type};
 use crate::logic::{Mode, Priority};
 
 id_type!(Vertex);
@@ -16,6 +16,17 @@ pub(crate) trait Game {
     /// Every vertex is below this.
     fn capacity(&self) -> usize;
     fn vertices(&self) -> impl Iterator<Item = Vertex>;
+
+    /// At least the number of `vertices`.
+    fn vertex_total(&self) -> usize {
+        self.capacity()
+    }
+
+    /// A vertex after whose decision the others may be left open.
+    fn goal(&self) -> Option<Vertex> {
+        None
+    }
+
     fn owner(&self, vertex: Vertex) -> Mode;
     fn priority(&self, vertex: Vertex) -> Priority;
     /// Decides the exits: the vertices whose owner has no move, or has a winning one that leaves the
@@ -44,15 +55,28 @@ pub(crate) struct Outcome {
     pub(super) prover_wins: FixedBitSet,
     pub(super) decided: FixedBitSet,
     /// Of a vertex that its owner wins, the winning move plus one, or 0 for an exit. Of an open
-    /// one, while it is being counted, how many of its moves are not known to lose.
+    /// one, how many of its moves are not known to lose, or its number in a subgame.
     pub(super) notes: Vec<u32>,
 }
 
 impl Outcome {
     /// Solves any game.
     pub(crate) fn of(game: &impl Game, context: &Context) -> Self {
-        let mut outcome = Self::forced(game, None);
-        if !zielonka::solve(game, &mut outcome, zielonka::Effort::Bounded, context) {
+        let mut outcome = Self::undecided(game.capacity());
+        let is_forced = game.start_forcing(&mut outcome, None);
+        if outcome.is_enough(game) {
+            return outcome;
+        }
+        if outcome.has_small_rest(game) {
+            outcome.solve_apart(game, context);
+            return outcome;
+        }
+        if !is_forced {
+            outcome.finish_forcing(game, None);
+        }
+        if !outcome.is_enough(game)
+            && !zielonka::solve(game, &mut outcome, zielonka::Effort::Bounded, context)
+        {
             outcome.solve_by_components(game, context);
         }
         outcome
@@ -62,7 +86,7 @@ impl Outcome {
     /// player as merely stay in the winning region are not recorded.
     pub(super) fn of_one_sign(game: &impl Game, favoured: Mode) -> Self {
         let mut outcome = Self::forced(game, Some(favoured));
-        if favoured == Mode::Any {
+        if favoured == Mode::Any && !outcome.is_enough(game) {
             let won = std::mem::take(&mut outcome.prover_wins);
             outcome.prover_wins = outcome.decided.clone();
             outcome.prover_wins.toggle_range(..);
@@ -76,47 +100,18 @@ impl Outcome {
         Self { prover_wins: unset.clone(), decided: unset, notes: vec![0; capacity] }
     }
 
-    /// Zielonka's algorithm is quadratic and worse on a long chain of small games; this is not.
-    fn solve_by_components(&mut self, game: &impl Game, context: &Context) {
-        let open: Vec<Vertex> = game.vertices().filter(|it| !self.decided[it.index()]).collect();
-        let mut inner = vec![Vertex(0); game.capacity()];
-        let whole = self.subgame(game, &open, &mut inner);
-        for members in Components::new(&whole).iter() {
-            let members: Vec<Vertex> =
-                members.iter().filter_map(|&it| ExplicitGame::member(&open, Vertex(it))).collect();
-            let part = self.subgame(game, &members, &mut inner);
-            let mut solved = Self::forced(&part, None);
-            zielonka::solve(&part, &mut solved, zielonka::Effort::Unbounded, context);
-            let results = members.iter().map(|&vertex| {
-                let (winner, choice) =
-                    (solved.winner(inner[vertex.index()]), solved.choice(inner[vertex.index()]));
-                let leaving =
-                    || game.find_successor(vertex, |next| self.known(next) == Some(winner));
-                (
-                    vertex,
-                    winner,
-                    choice.and_then(|it| ExplicitGame::member(&members, it).or_else(leaving)),
-                )
-            });
-            for (vertex, winner, choice) in results.collect::<Vec<_>>() {
-                self.decide(vertex, winner, choice);
-            }
-        }
+    /// A small rest is quicker to solve as a game of its own, which fits the cache.
+    pub(super) fn has_small_rest(&self, game: &impl Game) -> bool {
+        const CACHED: usize = 1 << 20;
+        let decided = self.decided.count_ones(..);
+        let open = (game.vertex_total() - decided).max(ExplicitGame::SINKS);
+        decided > if open < CACHED { open + open / 8 } else { 8 * open }
     }
 
-    /// The game on `members`, whose other successors are all decided. Fills in their new numbers.
-    fn subgame(&self, game: &impl Game, members: &[Vertex], inner: &mut [Vertex]) -> ExplicitGame {
-        for (at, vertex) in members.iter().enumerate() {
-            inner[vertex.index()] = ExplicitGame::after_sinks(at);
-        }
-        let mut part = ExplicitGame::with_sinks();
-        for &vertex in members {
-            game.for_each_successor(vertex, |next| {
-                part.add_move(self.known(next).map_or(inner[next.index()], ExplicitGame::sink));
-            });
-            part.add_vertex(game.owner(vertex), game.priority(vertex));
-        }
-        part
+    /// Whether the one vertex that matters, if there is such a one, is decided.
+    #[inline]
+    pub(super) fn is_enough(&self, game: &impl Game) -> bool {
+        game.goal().is_some_and(|goal| self.decided[goal.index()])
     }
 
     /// Decides a vertex whose note is 0, or means nothing because its owner loses.

@@ -19,6 +19,8 @@ pub(crate) struct Global {
     blocks: Vec<(Layout, Outcome)>,
     /// The block of each recursive term, and its number there.
     homes: HashMap<TermId, (usize, u32)>,
+    /// The last block, if it was left as soon as the goal was decided.
+    unfinished: Option<usize>,
 }
 
 pub(super) fn junction<'a>(
@@ -53,8 +55,7 @@ pub(super) fn states_where(lts: &Lts, holds: impl Fn(StateId) -> bool + Sync) ->
 /// A modality's value, where `decisive` is the value of `body` that settles it.
 #[inline]
 fn holds_in(rows: &Rows, step: &Step, body: &FixedBitSet, decisive: bool, state: StateId) -> bool {
-    step.edges(rows.row(state)).any(|edge| body.contains(edge.target.index()) == decisive)
-        == decisive
+    step.leads_to(rows.row(state), |target| body.contains(target.index()) == decisive) == decisive
 }
 
 impl Global {
@@ -85,13 +86,34 @@ impl Global {
         roots: &[TermId],
         context: &Context,
     ) -> Result<Self> {
+        Self::solve_for(plan, lts, roots, None, context)
+    }
+
+    /// Finds who wins `start`, and may leave other positions of its block open.
+    pub(super) fn decide(
+        plan: &Plan,
+        lts: &Lts,
+        start: Position,
+        context: &Context,
+    ) -> Result<Self> {
+        Self::solve_for(plan, lts, &[start.term], Some(start), context)
+    }
+
+    fn solve_for(
+        plan: &Plan,
+        lts: &Lts,
+        roots: &[TermId],
+        goal: Option<Position>,
+        context: &Context,
+    ) -> Result<Self> {
         let graphs =
             Graphs { lts, plan, reversed_rings: OnceCell::new(), sources: OnceCell::new() };
         let values = vec![FixedBitSet::new(); plan.system.terms.len()].into();
-        let mut global = Self { values, blocks: Vec::new(), homes: HashMap::new() };
+        let mut global =
+            Self { values, blocks: Vec::new(), homes: HashMap::new(), unfinished: None };
         for (done, members) in Self::blocks(plan, lts, roots, context)?.iter().enumerate() {
             if Components::is_cyclic(plan, members) {
-                global.solve_block(members, &graphs, context)?;
+                global.solve_block(members, &graphs, goal, context)?;
             } else {
                 global.values[TermId(members[0])] = global.evaluate(TermId(members[0]), &graphs);
             }
@@ -125,18 +147,29 @@ impl Global {
         }
     }
 
-    fn solve_block(&mut self, members: &[u32], graphs: &Graphs, context: &Context) -> Result<()> {
+    fn solve_block(
+        &mut self,
+        members: &[u32],
+        graphs: &Graphs,
+        goal: Option<Position>,
+        context: &Context,
+    ) -> Result<()> {
         let states = graphs.lts.state_count();
         let layout = Layout::new(members, graphs.plan, states).ok_or_else(|| {
             Error::fixed_limit(
                 "one fixpoint has more than 2^32 positions, too many for the global engine",
             )
         })?;
-        let game = BlockGame::new(graphs, &layout, &self.values);
+        let mut game = BlockGame::new(graphs, &layout, &self.values);
+        game.goal = goal.and_then(|goal| {
+            let node = layout.terms.iter().position(|&term| term == goal.term)?;
+            Some(layout.vertex(node as u32, goal.state))
+        });
         let outcome = match game.favoured() {
             Some(player) => Outcome::of_one_sign(&game, player),
             None => Outcome::of(&game, context),
         };
+        self.unfinished = outcome.is_enough(&game).then_some(self.blocks.len());
         for (&term, node) in layout.terms.iter().zip(0..) {
             let words = &outcome.prover_wins.as_slice()
                 [layout.vertex(node, StateId(0)).index() / WORD_BITS..];
@@ -158,11 +191,19 @@ impl Global {
     }
 
     #[inline]
-    pub(super) fn winner(&self, position: Position) -> Mode {
+    pub(super) fn winner(&self, position: Position) -> Option<Mode> {
         if self.values[position.term].contains(position.state.index()) {
-            Mode::Any
-        } else {
-            Mode::All
+            return Some(Mode::Any);
+        }
+        match self
+            .unfinished
+            .and_then(|it| self.homes.get(&position.term).filter(|home| home.0 == it))
+        {
+            Some(&(block, node)) => {
+                let (layout, outcome) = &self.blocks[block];
+                outcome.known(layout.vertex(node, position.state))
+            }
+            None => Some(Mode::All),
         }
     }
 

@@ -11,6 +11,7 @@ mod global;
 mod local;
 pub(crate) mod pg;
 mod position_map;
+mod subgame;
 mod zielonka;
 
 pub(crate) use boolean::{BooleanEquations, ParityGame};

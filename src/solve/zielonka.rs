@@ -5,6 +5,8 @@
 
 use std::cmp::Reverse;
 
+use fixedbitset::FixedBitSet;
+
 use super::game::BATCH;
 use super::{Game, Outcome, Vertex};
 use crate::base::{Context, Id};
@@ -19,14 +21,6 @@ pub(super) enum Effort {
 
 const FREE: u32 = u32::MAX;
 
-#[derive(Clone, Copy)]
-struct Slot {
-    /// Where on the trail, from 1; 0 if it was decided beforehand; or `FREE`.
-    place: u32,
-    /// Moves that avoid the attractor being computed, or 0 before they are counted.
-    escapes: u32,
-}
-
 struct Level {
     player: Mode,
     /// The trail from here holds the player's attractor of the top priorities...
@@ -40,8 +34,13 @@ struct Level {
 struct Solver<'a, G> {
     game: &'a G,
     outcome: &'a mut Outcome,
-    slots: Vec<Slot>,
+    /// Where each vertex is on the trail, from 1; 0 if it was decided beforehand; or `FREE`.
+    places: Vec<u32>,
+    /// Which are free, again: most edges need no more, and this stays in the cache.
+    free: FixedBitSet,
     trail: Vec<Vertex>,
+    /// The free vertices whose notes count their moves that avoid the attractor being computed. The
+    /// notes of the other free ones are 0.
     counted: Vec<Vertex>,
     edges: Vec<(Vertex, usize)>,
 }
@@ -58,11 +57,15 @@ pub(super) fn solve(
     if order.is_empty() {
         return true;
     }
-    order.sort_by_key(|&vertex| Reverse(game.priority(vertex)));
-    let mut slots = vec![Slot { place: 0, escapes: 0 }; game.capacity()];
-    order.iter().for_each(|vertex| slots[vertex.index()].place = FREE);
+    let rank = |&vertex: &Vertex| Reverse(game.priority(vertex));
+    if !order.is_sorted_by_key(rank) {
+        order.sort_by_key(rank);
+    }
+    let (places, trail) = (vec![0; game.capacity()], Vec::with_capacity(order.len()));
+    let free = FixedBitSet::with_capacity(game.capacity());
     let mut solver =
-        Solver { game, outcome, slots, trail: Vec::new(), counted: Vec::new(), edges: Vec::new() };
+        Solver { game, outcome, places, free, trail, counted: Vec::new(), edges: Vec::new() };
+    order.iter().for_each(|&vertex| solver.free(vertex));
     let (mut levels, mut cursor, mut work) = (Vec::new(), 0, 0);
     loop {
         while solver.trail.len() < order.len() {
@@ -88,18 +91,26 @@ pub(super) fn solve(
 impl<G: Game> Solver<'_, G> {
     #[inline]
     fn place(&self, vertex: Vertex) -> usize {
-        self.slots[vertex.index()].place as usize
+        self.places[vertex.index()] as usize
     }
 
     #[inline]
     fn is_free(&self, vertex: Vertex) -> bool {
-        self.slots[vertex.index()].place == FREE
+        self.free.contains(vertex.index())
+    }
+
+    #[inline]
+    fn free(&mut self, vertex: Vertex) {
+        self.places[vertex.index()] = FREE;
+        self.free.insert(vertex.index());
+        self.outcome.notes[vertex.index()] = 0;
     }
 
     #[inline]
     fn claim(&mut self, vertex: Vertex, winner: Mode, choice: Option<Vertex>) {
         self.trail.push(vertex);
-        self.slots[vertex.index()].place = self.trail.len() as u32;
+        self.free.remove(vertex.index());
+        self.places[vertex.index()] = self.trail.len() as u32;
         self.outcome.decide(vertex, winner, choice);
     }
 
@@ -141,7 +152,11 @@ impl<G: Game> Solver<'_, G> {
             next = batch.end;
             game.warm_predecessors(&self.trail[batch.clone()]);
             for at in batch {
-                game.for_each_predecessor(self.trail[at], |before| edges.push((before, at)));
+                game.for_each_predecessor(self.trail[at], |before| {
+                    if self.is_free(before) {
+                        edges.push((before, at));
+                    }
+                });
             }
             std::hint::black_box(edges.iter().fold(0, |all, edge| all ^ self.place(edge.0)));
             edges.drain(..).for_each(|(before, at)| self.pull(player, before, at));
@@ -158,22 +173,21 @@ impl<G: Game> Solver<'_, G> {
         if self.game.owner(before) == player {
             return self.claim(before, player, Some(self.trail[at]));
         }
-        let mut escapes = self.slots[before.index()].escapes;
+        let mut escapes = self.outcome.notes[before.index()];
         if escapes == 0 {
             self.game
                 .for_each_successor(before, |after| escapes += u32::from(self.place(after) > at));
             self.counted.push(before);
         }
-        self.slots[before.index()].escapes = escapes - 1;
+        self.outcome.notes[before.index()] = escapes - 1;
         if escapes == 1 {
             self.claim(before, player, None);
         }
     }
 
     fn forget_counts(&mut self) {
-        for vertex in self.counted.drain(..) {
-            self.slots[vertex.index()].escapes = 0;
-        }
+        let free = self.counted.drain(..).filter(|vertex| self.free[vertex.index()]);
+        free.for_each(|vertex| self.outcome.notes[vertex.index()] = 0);
     }
 
     /// Whether the opponent won `vertex` below the level.
@@ -220,13 +234,13 @@ impl<G: Game> Solver<'_, G> {
         let mut kept = level.start;
         for at in level.start..self.trail.len() {
             let vertex = self.trail[at];
-            self.slots[vertex.index()].place = if self.outcome.winner(vertex) == opponent {
+            if self.outcome.winner(vertex) == opponent {
                 self.trail[kept] = vertex;
                 kept += 1;
-                kept as u32
+                self.places[vertex.index()] = kept as u32;
             } else {
-                FREE
-            };
+                self.free(vertex);
+            }
         }
         self.trail.truncate(kept);
         captured.into_iter().for_each(|(vertex, choice)| self.claim(vertex, opponent, choice));

@@ -1,6 +1,8 @@
 //! The game of one strongly connected block of terms on a whole model. No edge of it is stored:
 //! a vertex is a term's number above a state's, and its edges are read off the model.
 
+mod listed;
+mod pace;
 mod sweep;
 
 use std::cell::OnceCell;
@@ -116,6 +118,7 @@ pub(super) struct BlockGame<'a> {
     nodes: Vec<Node<'a>>,
     /// The nodes, each after most of those that it moves to within a state.
     inside_out: Vec<u32>,
+    pub(super) goal: Option<Vertex>,
 }
 
 impl<'a> BlockGame<'a> {
@@ -171,7 +174,7 @@ impl<'a> BlockGame<'a> {
             term if plan.is_variable(term) => (true, !term.0),
             term => (false, term.0),
         });
-        Self { graphs, layout, nodes, inside_out }
+        Self { graphs, layout, nodes, inside_out, goal: None }
     }
 
     /// The player whom every cycle favours, if the block does not alternate.
@@ -193,6 +196,15 @@ impl Game for BlockGame<'_> {
         (0..self.nodes.len() as u32).flat_map(of_node)
     }
 
+    fn vertex_total(&self) -> usize {
+        self.nodes.len() * self.graphs.lts.state_count()
+    }
+
+    #[inline]
+    fn goal(&self) -> Option<Vertex> {
+        self.goal
+    }
+
     #[inline]
     fn owner(&self, vertex: Vertex) -> Mode {
         self.nodes[self.layout.split(vertex).0].owner
@@ -205,7 +217,7 @@ impl Game for BlockGame<'_> {
 
     fn start_forcing(&self, outcome: &mut Outcome, idle: Option<Mode>) -> bool {
         self.mark_exits(outcome);
-        !outcome.has_seeds(idle) || self.sweep_while_it_pays(outcome, idle)
+        self.sweep_while_it_pays(outcome, idle)
     }
 
     #[inline]

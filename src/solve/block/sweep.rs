@@ -1,6 +1,7 @@
 //! Sweeps over a block, a word of states at a time. They read the model in order and need no
 //! predecessors, and a few of them find most of what either player can force.
 
+use super::listed::Listed;
 use super::{BlockGame, Moves};
 use crate::base::Id;
 use crate::logic::{Mode, Step};
@@ -9,13 +10,21 @@ use crate::solve::global::{WORD_BITS, states_where};
 use crate::solve::{Outcome, Vertex};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Heading {
+pub(super) enum Heading {
     /// Suits a model that is numbered in the order of its exploration.
     Down,
     Up,
 }
 
-fn bits(mut word: usize, heading: Heading) -> impl Iterator<Item = usize> {
+/// Where a sweep reads the steps of modalities.
+pub(super) enum Steps<'a> {
+    /// Nowhere: only junctions are decided.
+    None,
+    Rows,
+    Listed(&'a mut Listed),
+}
+
+pub(super) fn bits(mut word: usize, heading: Heading) -> impl Iterator<Item = usize> {
     std::iter::from_fn(move || {
         let bit =
             if heading == Heading::Down { word.checked_ilog2()? } else { word.trailing_zeros() };
@@ -27,25 +36,25 @@ fn bits(mut word: usize, heading: Heading) -> impl Iterator<Item = usize> {
 impl Outcome {
     /// Of the vertices in one word, those that `player` is known to win.
     #[inline]
-    fn won_in(&self, word: usize, player: Mode) -> usize {
+    pub(super) fn won_in(&self, word: usize, player: Mode) -> usize {
         self.decided.as_slice()[word]
             & (self.prover_wins.as_slice()[word] ^ if player == Mode::Any { 0 } else { !0 })
     }
 
     #[inline]
-    fn is_won(&self, vertex: Vertex, player: Mode) -> bool {
+    pub(super) fn is_won(&self, vertex: Vertex, player: Mode) -> bool {
         self.won_in(vertex.index() / WORD_BITS, player) >> (vertex.index() % WORD_BITS) & 1 == 1
     }
 
     #[inline]
-    fn mark_word(&mut self, word: usize, vertices: usize, winner: Mode) {
+    pub(super) fn mark_word(&mut self, word: usize, vertices: usize, winner: Mode) {
         self.decided.as_mut_slice()[word] |= vertices;
         self.prover_wins.as_mut_slice()[word] |= if winner == Mode::Any { vertices } else { 0 };
     }
 }
 
 impl BlockGame<'_> {
-    fn word_of(&self, node: u32, word: usize) -> usize {
+    pub(super) fn word_of(&self, node: u32, word: usize) -> usize {
         self.layout.vertex(node, StateId(0)).index() / WORD_BITS + word
     }
 
@@ -56,7 +65,7 @@ impl BlockGame<'_> {
                 Moves::Junction(_, wins) => (wins, described.owner),
                 Moves::Modal(step, rows, _) => {
                     stuck = states_where(self.graphs.lts, |state| {
-                        step.edges(rows.row(state)).next().is_none()
+                        !step.leads_to(rows.row(state), |_| true)
                     });
                     (&stuck, described.owner.dual())
                 }
@@ -67,44 +76,37 @@ impl BlockGame<'_> {
         }
     }
 
-    /// Sweeps for as long as that shrinks the open part geometrically, and then for about what
-    /// predecessors would cost. Returns whether nothing is left to force.
-    pub(super) fn sweep_while_it_pays(&self, outcome: &mut Outcome, idle: Option<Mode>) -> bool {
-        let all = self.nodes.len() * self.graphs.lts.state_count();
-        let (mut open, mut heading) = (all - outcome.decided.count_ones(..), Heading::Down);
-        let (mut spare_sweeps, mut gain_the_other_way) = (6, usize::MAX);
-        while spare_sweeps > 0 {
-            self.sweep(outcome, idle, heading);
-            let gain = open - (all - outcome.decided.count_ones(..));
-            open -= gain;
-            if gain == 0 || open == 0 {
-                return true;
-            }
-            if gain < open / 4 {
-                spare_sweeps -= 1;
-                if gain < gain_the_other_way {
-                    heading = if heading == Heading::Down { Heading::Up } else { Heading::Down };
-                    gain_the_other_way = gain;
-                }
-            }
-        }
-        false
-    }
-
-    fn sweep(&self, outcome: &mut Outcome, idle: Option<Mode>, heading: Heading) {
-        let words = self.graphs.lts.state_count().div_ceil(WORD_BITS);
+    /// Visits each word of states, and its nodes from the inside out.
+    pub(super) fn sweep(
+        &self,
+        outcome: &mut Outcome,
+        idle: Option<Mode>,
+        heading: Heading,
+        steps: &mut Steps,
+    ) {
+        let words = self.words();
         // Where a model is narrow, as at its start, the steps within a word take several visits.
-        let mut spare_visits = 256 + words / 4;
-        for word in
-            (0..words).map(|word| if heading == Heading::Down { words - 1 - word } else { word })
+        let mut spare_visits = if matches!(steps, Steps::Rows) { 256 + words / 4 } else { 0 };
+        for word in (0..words).map(|it| if heading == Heading::Down { words - 1 - it } else { it })
         {
-            while self.visit(outcome, word, idle, heading)
+            while self.visit(outcome, word, idle, heading, steps)
                 && spare_visits > 0
                 && self.has_inner_step(word)
             {
                 spare_visits -= 1;
             }
         }
+    }
+
+    pub(super) fn words(&self) -> usize {
+        self.graphs.lts.state_count().div_ceil(WORD_BITS)
+    }
+
+    /// The states of one word in which `node` is open.
+    #[inline]
+    pub(super) fn open_in(&self, outcome: &Outcome, node: u32, word: usize) -> usize {
+        let spare = ((word + 1) * WORD_BITS).saturating_sub(self.graphs.lts.state_count());
+        usize::MAX >> spare & !outcome.decided.as_slice()[self.word_of(node, word)]
     }
 
     fn has_inner_step(&self, word: usize) -> bool {
@@ -122,23 +124,25 @@ impl BlockGame<'_> {
         word: usize,
         idle: Option<Mode>,
         heading: Heading,
+        steps: &mut Steps,
     ) -> bool {
-        let exists =
-            usize::MAX >> ((word + 1) * WORD_BITS).saturating_sub(self.graphs.lts.state_count());
         let (mut gained, mut left) = (0, 0);
         for &node in &self.inside_out {
-            let open_in =
-                |outcome: &Outcome| exists & !outcome.decided.as_slice()[self.word_of(node, word)];
-            let open = open_in(outcome);
+            let open = self.open_in(outcome, node, word);
             let visit = Visit { node, owner: self.nodes[node as usize].owner, word, open, idle };
-            match &self.nodes[node as usize].moves {
+            match (&self.nodes[node as usize].moves, &mut *steps) {
                 _ if open == 0 => continue,
-                Moves::Junction(operands, _) => self.sweep_junction(outcome, visit, operands),
-                Moves::Modal(step, rows, body) => {
+                (Moves::Junction(operands, _), _) => self.sweep_junction(outcome, visit, operands),
+                (Moves::Modal(.., body), Steps::Listed(listed)) => {
+                    listed.sweep(self, outcome, visit, *body)
+                }
+                (Moves::Modal(..), Steps::None) => {}
+                (Moves::Modal(step, rows, body), Steps::Rows) => {
                     self.sweep_modal(outcome, visit, (step, rows, *body), heading)
                 }
             }
-            (gained, left) = (gained | (open ^ open_in(outcome)), left | open_in(outcome));
+            let still_open = self.open_in(outcome, node, word);
+            (gained, left) = (gained | (open ^ still_open), left | still_open);
         }
         gained != 0 && left != 0
     }
@@ -150,7 +154,9 @@ impl BlockGame<'_> {
         for &operand in operands {
             lost &= outcome.won_in(self.word_of(operand, word), owner.dual());
             let won = open & outcome.won_in(self.word_of(operand, word), owner);
-            for state in bits(won, Heading::Up).map(|bit| StateId::new(word * WORD_BITS + bit)) {
+            // A lone operand is no choice worth noting.
+            let chosen = if operands.len() > 1 { won } else { 0 };
+            for state in bits(chosen, Heading::Up).map(|bit| StateId::new(word * WORD_BITS + bit)) {
                 outcome.note_choice(
                     self.layout.vertex(node, state),
                     self.layout.vertex(operand, state),
@@ -171,16 +177,17 @@ impl BlockGame<'_> {
         heading: Heading,
     ) {
         let Visit { node, owner, word, open, idle } = visit;
+        let first = self.word_of(body, 0) * WORD_BITS;
+        let may_win = Some(owner) != idle;
         for state in bits(open, heading).map(|bit| StateId::new(word * WORD_BITS + bit)) {
-            let mut successors =
-                step.edges(rows.row(state)).map(|edge| self.layout.vertex(body, edge.target));
-            let vertex = self.layout.vertex(node, state);
-            if Some(owner) != idle
-                && let Some(next) = successors.clone().find(|&next| outcome.is_won(next, owner))
-            {
-                outcome.decide(vertex, owner, Some(next));
+            let (row, vertex) = (rows.row(state), self.layout.vertex(node, state));
+            let after = |target: StateId| Vertex::new(first + target.index());
+            let wins = |target| outcome.is_won(after(target), owner);
+            if may_win && step.leads_to(row, wins) {
+                let choice = step.edges(row).find(|edge| wins(edge.target));
+                outcome.decide(vertex, owner, choice.map(|edge| after(edge.target)));
             } else if Some(owner.dual()) != idle
-                && successors.all(|next| outcome.is_won(next, owner.dual()))
+                && !step.leads_to(row, |target| !outcome.is_won(after(target), owner.dual()))
             {
                 outcome.mark(vertex, owner.dual());
             }
@@ -190,10 +197,10 @@ impl BlockGame<'_> {
 
 /// One node's open vertices in one word of states.
 #[derive(Clone, Copy)]
-struct Visit {
-    node: u32,
-    owner: Mode,
-    word: usize,
-    open: usize,
-    idle: Option<Mode>,
+pub(super) struct Visit {
+    pub(super) node: u32,
+    pub(super) owner: Mode,
+    pub(super) word: usize,
+    pub(super) open: usize,
+    pub(super) idle: Option<Mode>,
 }

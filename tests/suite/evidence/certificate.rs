@@ -82,7 +82,7 @@ proptest! {
     #![proptest_config(cases(1000))]
 
     #[test]
-    fn the_strategy_of_every_engine_wins_a_game(process in process(4), text in game(), engine in prop::sample::select(&ENGINES[..])) {
+    fn the_strategy_of_every_engine_wins_a_game(process in prop_oneof![4 => process(4), 1 => process(400)], text in game(), engine in prop::sample::select(&ENGINES[..])) {
         let checked = explained(&process.text(), &text, engine);
         let verification = Workbench::new().verify(checked.certificate.unwrap(), &model(&process.text()), &property(&text)).unwrap();
         prop_assert_eq!((verification.claim, verification.flaw), (checked.holds, None));

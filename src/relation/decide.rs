@@ -182,28 +182,53 @@ fn up_to_tau<'a>(
         branching_quotient(models[at], condensed, &history, first, equivalence)
     };
     let sides = both(graph.state_count(), || quotient(0, &left, 0), || quotient(1, &right, second));
-    on_quotients(
-        sides.into(),
-        equivalence,
-        if is_branching { Steps::Branching } else { Steps::Weak },
-        context,
-    )
+    let sides: [Reduced; 2] = sides.into();
+    if !is_branching {
+        return weakly(sides, equivalence, context);
+    }
+    // Only the reason is still open, and a brief one should not take much longer than the verdict.
+    let edges = sides.iter().map(|side| side.lts.rows().edge_count()).sum::<usize>();
+    let most_work = if related {
+        usize::MAX
+    } else {
+        wanted.most_pairs.saturating_mul(1 << 8).saturating_add(edges / 4)
+    };
+    let pair = Pair::new([&sides[0].lts, &sides[1].lts]);
+    let [left, right] = pair.initials();
+    let history = on_quotients(&pair, Steps::Branching, (Some([left, right]), most_work), context);
+    let is_complete = related || history.block(left) != history.block(right);
+    Decision { related, sides, grounds: is_complete.then_some(Grounds::Partition(history)) }
 }
 
-fn on_quotients<'a>(
+fn on_quotients(
+    pair: &Pair,
+    steps: Steps,
+    until: (Option<[StateId; 2]>, usize),
+    context: &Context,
+) -> History {
+    let (graph, colours) = (pair.graph(), pair.colours());
+    if pair.models.iter().any(|lts| lts.has_tau()) {
+        return refine_by_splitters(&graph, &colours, steps, until, context);
+    }
+    let stop = Stop { once_parted: until.0, ..Stop::default() };
+    refine(&graph, &colours, Taus::Visible, stop, context).history
+}
+
+/// Weak bisimilarity or observation congruence, on quotients modulo branching bisimilarity.
+fn weakly<'a>(
     sides: [Reduced<'a>; 2],
     equivalence: Equivalence,
-    steps: Steps,
     context: &Context,
 ) -> Decision<'a> {
     let pair = Pair::new([&sides[0].lts, &sides[1].lts]);
-    let (graph, colours, [left, right]) = (pair.graph(), pair.colours(), pair.initials());
+    let [left, right] = pair.initials();
     let is_rooted = equivalence == Equivalence::ObservationCongruence;
-    let stop = Stop { once_parted: (!is_rooted).then_some([left, right]), ..Stop::default() };
-    let history = match pair.models.iter().any(|lts| lts.has_tau()) {
-        true => refine_by_splitters(&graph, &colours, steps, stop, context),
-        false => refine(&graph, &colours, Taus::Visible, stop, context).history,
-    };
+    let history = on_quotients(
+        &pair,
+        Steps::Weak,
+        ((!is_rooted).then_some([left, right]), usize::MAX),
+        context,
+    );
     let offers = |moves, state| {
         let offer = |edge: Edge| (edge.label, history.block(edge.target));
         pair.moves(moves, state).into_iter().map(offer).collect::<hashbrown::HashSet<_>>()

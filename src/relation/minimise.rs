@@ -1,4 +1,4 @@
-//! Quotients: the least model that is equivalent to a given one.
+//! The least model that is equivalent to a given one.
 
 use std::borrow::Cow;
 
@@ -6,9 +6,10 @@ use fixedbitset::FixedBitSet;
 
 use super::Equivalence;
 use super::pair::colours;
-use super::refine::{Condensed, Graph, History, Steps, Stop, Taus, classes, refine_by_splitters};
-use crate::base::{Context, Grouped, Id};
-use crate::model::{Edge, LabelId, Lts, Marking, Rows, StateId};
+use super::quotient::{Classes, Members, quotient};
+use super::refine::{Condensed, Graph, History, Steps, Taus, classes, refine_by_splitters};
+use crate::base::{Context, Id};
+use crate::model::{Edge, LabelId, Lts, Marking, StateId};
 
 /// A model that stands in for another.
 pub(crate) struct Reduced<'a> {
@@ -66,7 +67,7 @@ pub(crate) fn minimise(
         &graph,
         &observed_colours(lts, errors),
         Steps::Weak,
-        Stop::default(),
+        (None, usize::MAX),
         context,
     );
     branching.then(quotient(
@@ -151,77 +152,4 @@ fn with_own_root(lts: &Lts, reduced: Reduced) -> Reduced<'static> {
     });
     let images = reduced.images.iter().map(|image| image.map(after_root)).collect();
     Reduced { lts: Cow::Owned(rooted), images, unexplored: FixedBitSet::new() }
-}
-
-/// The blocks of one model's part of a partition.
-struct Classes<'a> {
-    history: &'a History,
-    first: usize,
-    members: Grouped<StateId>,
-}
-
-impl<'a> Classes<'a> {
-    fn new(history: &'a History, first: usize, rows: &Rows) -> Self {
-        let entries =
-            || rows.states().map(|state| (history.block_of[first + state.index()].index(), state));
-        Self { history, first, members: Grouped::new(history.block_count(), entries) }
-    }
-
-    fn of(&self, state: StateId) -> usize {
-        self.history.block_of[self.first + state.index()].index()
-    }
-}
-
-/// Whose steps a class gets.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Members {
-    First,
-    /// The first again, which has no inert step and so has all the steps of the class itself.
-    Bottom,
-    /// All, without the `tau` steps within the class.
-    All,
-}
-
-/// `rows` has a state for each of `lts`, given by `row_of`, and `classes` partitions those.
-fn quotient(
-    lts: &Lts,
-    rows: &Rows,
-    row_of: impl Fn(StateId) -> StateId,
-    classes: &Classes,
-    members: Members,
-) -> Reduced<'static> {
-    let mut numbers: Vec<Option<StateId>> = vec![None; classes.members.key_count()];
-    let mut order = vec![classes.of(row_of(lts.initial))];
-    numbers[order[0]] = Some(StateId(0));
-    let (mut new_rows, mut row) = (Rows::default(), Vec::new());
-    while let Some(&class) = order.get(new_rows.state_count()) {
-        let sources = classes.members.get(class);
-        let sources = if members == Members::All { sources } else { &sources[..1] };
-        for edge in sources.iter().flat_map(|&source| rows.row(source)) {
-            let reached = classes.of(edge.target);
-            if members == Members::All && edge.label == LabelId::TAU && reached == class {
-                continue;
-            }
-            let target = *numbers[reached].get_or_insert_with(|| {
-                order.push(reached);
-                StateId::new(order.len() - 1)
-            });
-            let is_divergence =
-                members == Members::Bottom && edge.label.index() == lts.labels.len();
-            row.push(Edge { label: if is_divergence { LabelId::TAU } else { edge.label }, target });
-        }
-        new_rows.push_row(&mut row);
-    }
-    let images: Vec<_> =
-        lts.rows().states().map(|state| numbers[classes.of(row_of(state))]).collect();
-    let mut kept = vec![lts.initial; order.len()];
-    for (state, image) in images.iter().enumerate().rev() {
-        if let Some(image) = image.filter(|image| image.0 > 0) {
-            kept[image.index()] = StateId::new(state);
-        }
-    }
-    let mut quotient = Lts::new(lts.labels.clone(), new_rows, StateId(0));
-    quotient.annotations = lts.annotations.restricted_to(&kept);
-    quotient.names = lts.names.restricted_to(kept);
-    Reduced { lts: Cow::Owned(quotient), images, unexplored: FixedBitSet::new() }
 }

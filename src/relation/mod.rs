@@ -10,6 +10,7 @@ mod minimise;
 mod on_demand;
 mod pair;
 mod precongruence;
+mod quotient;
 mod refine;
 pub(crate) mod traces;
 

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use fixedbitset::FixedBitSet;
+
 use crate::base::{Grouped, Id, both};
 use crate::model::{Edge, LabelId, Rows, StateId};
 
@@ -78,6 +80,31 @@ impl<'a> Graph<'a> {
     #[inline]
     pub(crate) fn edges(&self, state: StateId) -> impl ExactSizeIterator<Item = Edge> + use<'a> {
         self.part_of(state).edges(state)
+    }
+
+    /// A shortest path from `start` to a `wanted` state, last step first. Empty if there is none.
+    pub(super) fn way_back(
+        &self,
+        start: StateId,
+        wanted: impl Fn(StateId) -> bool,
+    ) -> Vec<(StateId, Edge)> {
+        let mut seen = FixedBitSet::with_capacity(self.state_count());
+        seen.insert(start.index());
+        // Each state as the step into it, with the index of the one before.
+        let (mut found, mut at) = (vec![(Edge { target: start, ..Edge::default() }, 0)], 0);
+        while let Some(&(Edge { target: state, .. }, _)) =
+            found.get(at).filter(|it| !wanted(it.0.target))
+        {
+            let unseen = self.edges(state).filter(|edge| !seen.put(edge.target.index()));
+            found.extend(unseen.map(|edge| (edge, at)));
+            at += 1;
+        }
+        let places =
+            std::iter::successors((at < found.len()).then_some(at), |&at| Some(found[at].1));
+        places
+            .take_while(|&at| at > 0)
+            .map(|at| (found[found[at].1].0.target, found[at].0))
+            .collect()
     }
 
     /// The sources of each state's incoming edges with a `wanted` label.

@@ -6,9 +6,9 @@ use std::collections::VecDeque;
 
 use fixedbitset::FixedBitSet;
 
+use super::Graph;
 use super::graph::Predecessors;
 use super::partition::{BlockId, History, Partition};
-use super::{Graph, Stop};
 use crate::base::{Context, Grouped, Id};
 use crate::model::{Edge, LabelId, StateId};
 
@@ -31,14 +31,22 @@ struct Refiner<'a> {
     later: VecDeque<BlockId>,
     /// Each block's size when it was last used, and whether it is waiting now.
     uses: Vec<(usize, bool)>,
+    /// Where the graph's second part starts, and how many of each block's states are before that.
+    second: usize,
+    firsts: Vec<usize>,
+    /// A block that has states of one part only.
+    one_sided: Option<BlockId>,
+    work: usize,
     context: &'a Context,
 }
 
+/// The stable partition, or one that parts the `starts` of the graph's two parts, which must then
+/// reach all their states. After `most_work` it gives up, and the partition is neither.
 pub(crate) fn refine_by_splitters(
     graph: &Graph,
     colours: &[u32],
     steps: Steps,
-    stop: Stop,
+    (starts, most_work): (Option<[StateId; 2]>, usize),
     context: &Context,
 ) -> History {
     let turned = |source| {
@@ -54,8 +62,13 @@ pub(crate) fn refine_by_splitters(
         queue: VecDeque::new(),
         later: VecDeque::new(),
         uses: Vec::new(),
+        second: graph.parts()[0].range().end,
+        firsts: Vec::new(),
+        one_sided: None,
+        work: 0,
         context,
     };
+    refiner.count_sides();
     let loops = |&state: &StateId| {
         graph.edges(state).any(|it| it == Edge { label: LabelId::TAU, target: state })
     };
@@ -66,11 +79,18 @@ pub(crate) fn refine_by_splitters(
             refiner.split_by(graph.states().filter(loops).collect());
         }
         refiner.partition.block_ids().for_each(|block| refiner.enqueue(block));
-        while let Some(block) = refiner.queue.pop_front().or_else(|| refiner.later.pop_front()) {
-            if stop.is_reached(&refiner.partition.history) {
+        loop {
+            if let Some((starts, block)) = starts.zip(refiner.one_sided) {
+                refiner.part_on_the_way_to(block, graph, starts);
+                return refiner.partition.history;
+            } else if refiner.work > most_work {
                 return refiner.partition.history;
             }
-            refiner.use_splitter(block);
+            let Some(block) = refiner.queue.pop_front().or_else(|| refiner.later.pop_front())
+            else {
+                break;
+            };
+            refiner.use_splitter(block, None);
         }
         if steps == Steps::Weak || refiner.time == before {
             return refiner.partition.history;
@@ -90,7 +110,31 @@ impl Refiner<'_> {
         }
     }
 
-    fn use_splitter(&mut self, block: BlockId) {
+    fn count_sides(&mut self) {
+        let history = &self.partition.history;
+        self.firsts = vec![0; history.block_count()];
+        history.block_of[..self.second].iter().for_each(|block| self.firsts[block.index()] += 1);
+        self.one_sided = self.partition.block_ids().find(|&block| self.is_one_sided(block));
+    }
+
+    fn is_one_sided(&self, block: BlockId) -> bool {
+        [0, self.partition.size(block)].contains(&self.firsts[block.index()])
+    }
+
+    /// Nothing in the other part is like a state of `block`, nor therefore like one that leads to it.
+    /// So the splits along one shortest path are enough to part the starts.
+    fn part_on_the_way_to(&mut self, block: BlockId, graph: &Graph, starts: [StateId; 2]) {
+        let start = starts[usize::from(self.firsts[block.index()] == 0)];
+        let history = &self.partition.history;
+        for (source, edge) in graph.way_back(start, |state| history.block(state) == block) {
+            if !self.is_one_sided(self.partition.history.block(source)) {
+                self.use_splitter(self.partition.history.block(edge.target), Some(edge.label));
+            }
+        }
+    }
+
+    /// For every label, or `only` one.
+    fn use_splitter(&mut self, block: BlockId, only: Option<LabelId>) {
         self.uses[block.index()] = (self.partition.size(block), false);
         let mut targets = Vec::new();
         self.partition.list(block, &mut targets);
@@ -105,7 +149,7 @@ impl Refiner<'_> {
         let mut edges: Vec<Edge> = targets
             .iter()
             .flat_map(|it| self.incoming.get(it.index()))
-            .filter(counts)
+            .filter(|edge| only.is_none_or(|label| edge.label == label) && counts(edge))
             .copied()
             .collect();
         edges.sort_unstable_by_key(Edge::key);
@@ -128,6 +172,7 @@ impl Refiner<'_> {
             next += 1;
         }
         states.iter().for_each(|state| self.seen.remove(state.index()));
+        self.work += 1 + states.len();
         let mut marked: Vec<(BlockId, StateId)> =
             states.iter().map(|&it| (history.block(it), it)).collect();
         marked.retain(|&(block, _)| self.partition.size(block) > 1);
@@ -138,11 +183,20 @@ impl Refiner<'_> {
                 self.time += 1;
                 let part: Vec<StateId> = run.iter().map(|marked| marked.1).collect();
                 self.partition.split(block, &part, &[part.len() as u32], self.time);
-                self.enqueue(BlockId::new(self.partition.history.block_count() - 1));
-                self.enqueue(block);
+                self.note_split(block);
             }
         }
-        self.partition.moved.clear();
         states
+    }
+
+    fn note_split(&mut self, block: BlockId) {
+        let firsts =
+            self.partition.moved.drain(..).filter(|state| state.index() < self.second).count();
+        self.firsts[block.index()] -= firsts;
+        self.firsts.push(firsts);
+        for part in [BlockId::new(self.firsts.len() - 1), block] {
+            self.enqueue(part);
+            self.one_sided = self.one_sided.or(self.is_one_sided(part).then_some(part));
+        }
     }
 }

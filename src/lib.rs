@@ -25,7 +25,9 @@
 //! ```
 //!
 //! The library never prints. What has no answer is an [`Error`], and warnings wait in
-//! [`Workbench::take_warnings`].
+//! [`Workbench::take_warnings`]. Options and answers may gain fields, so start an option struct from
+//! its `Default`. The wording of messages and explanations may change, and so may the choice among
+//! reasons that are equally good.
 
 mod api;
 mod base;
@@ -39,8 +41,14 @@ mod solve;
 mod syntax;
 mod timed;
 
-pub use api::*;
+pub use api::{
+    BooleanSystem, Characteristic, CharacterizeOptions, CheckOptions, Checked, CompareOptions,
+    Compared, Data, Document, EliminateOptions, Eliminated, Method, Model, ModelFormat, ModelInfo,
+    Property, PropertyInfo, Relation, SolveOptions, Solved, SpectrumRow, Translation, Workbench,
+};
 pub use base::{Diagnostic, Error, ErrorKind, Limits, Place, Progress, Result};
-pub use evidence::{Explanation, RunStep, Verification};
+pub use evidence::{Explanation, Game, RunStep, Verification};
+pub use gauss::Order;
 pub use relation::Route;
+pub use render::Format;
 pub use solve::Engine;

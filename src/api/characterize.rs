@@ -10,7 +10,7 @@ use crate::model::{Divergence, Space};
 use crate::relation::{
     self, Definition, Equivalence, LabelOrder, Request, Side, Style, minimise, traces,
 };
-use crate::timed::TimedRelation;
+use crate::timed::{self, TimedRelation};
 
 /// Which characteristic system of a process P [`Workbench::characterize`] gives. By default, Q
 /// satisfies it exactly when (P, Q) is in the relation.
@@ -108,7 +108,8 @@ impl Workbench {
                 return Err(Error::unsupported("one system for both directions of faster-than"));
             }
             (Kind::Timed(timed), Some(automaton)) => {
-                self.characterize_timed(automaton, *timed, options.inverse)?
+                let side = if options.inverse { Side::Right } else { Side::Left };
+                timed::characteristic(automaton, *timed, side, &context.limits)?
             }
             (Kind::Clauses(definition), None) => {
                 self.system_of_clauses(model, other, definition, options)?
@@ -134,14 +135,28 @@ impl Workbench {
         definition: &Definition,
         options: &CharacterizeOptions,
     ) -> Result<System> {
-        let (context, mut lts) = (&self.context, model.lts(&self.context)?);
+        let context = &self.context;
+        let depth = definition.depth.into_iter().chain(options.depth).min();
+        // An approximant needs no more of a process, which may be infinite, than its first steps.
+        let (mut space, near) = (
+            model.space(context)?,
+            definition.invariance().is_some() && !definition.looks_past_taus(),
+        );
+        let start;
+        let mut lts = match depth.filter(|_| near && space.whole().is_none()) {
+            Some(depth) => {
+                space.explore_to_depth(depth)?;
+                start = space.into_lts();
+                &start
+            }
+            None => model.lts(context)?,
+        };
         let minimal = definition
             .shortcut
             .filter(|_| definition.is_branching())
             .map(|it| minimise(lts, it, &[], context));
         lts = minimal.as_ref().map_or(lts, |minimal| &minimal.lts);
         let annotations = [&lts.annotations].into_iter().chain(other.map(Space::annotations));
-        let depth = definition.depth.into_iter().chain(options.depth).min();
         let request = Request {
             lts,
             definition: &Definition { depth, ..definition.clone() },

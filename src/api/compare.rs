@@ -8,6 +8,7 @@ use crate::model::{DIVERGE, Space};
 use crate::relation::traces::{self, Inclusion};
 use crate::relation::{self, Definition, Equivalence, Moves, Route, Side, Wanted, minimise};
 use crate::syntax::property::ast::Strength;
+use crate::timed;
 
 /// What [`Workbench::compare`] does besides deciding. None of it changes the verdict.
 #[derive(Clone, Debug, Default)]
@@ -89,7 +90,7 @@ impl Workbench {
         }
         if options.certificate {
             let certify = CheckOptions { certificate: true, ..CheckOptions::default() };
-            let property = self.comparison_property(left, right, relation, options.both);
+            let property = self.comparison_property(left, right, relation, options);
             let checked = property.and_then(|property| self.check(right, &property, &certify));
             compared.certificate =
                 self.unless_failed("certificate", Some(checked)).and_then(|it| it.certificate);
@@ -104,15 +105,15 @@ impl Workbench {
     }
 
     /// The property that `right` satisfies exactly when (`left`, `right`) is in `relation`, and
-    /// with `both` also (`right`, `left`). A comparison's certificate is about this property.
+    /// with [`CompareOptions::both`] also (`right`, `left`). A comparison's certificate is about this property.
     pub fn comparison_property(
         &self,
         left: &Model,
         right: &Model,
         relation: &Relation,
-        both: bool,
+        options: &CompareOptions,
     ) -> Result<Property> {
-        let options = CharacterizeOptions { both, ..CharacterizeOptions::default() };
+        let options = CharacterizeOptions { both: options.both, ..CharacterizeOptions::default() };
         let system = self.characterize_against(
             left,
             Some(&right.space(&self.context)?),
@@ -145,9 +146,9 @@ impl Workbench {
         match (&relation.kind, models.map(Model::timed)) {
             (Kind::Clauses(definition), _) => self.by_clauses(models, first, definition, options),
             (Kind::Traces(strength), _) => self.by_traces(models, first, *strength, options),
-            (Kind::Timed(timed), [Some(left), Some(right)]) => {
+            (Kind::Timed(relation), [Some(left), Some(right)]) => {
                 let (holds, mut explanation) =
-                    self.compare_timed(left, right, *timed, options.wanted().if_unrelated)?;
+                    timed::compare(left, right, *relation, options.wanted().if_unrelated, context)?;
                 if let Some(explanation) = explanation.as_mut().filter(|_| first == Side::Right) {
                     explanation.text.insert_str(0, "With the sides exchanged:\n");
                     explanation.formula = None;
@@ -242,35 +243,5 @@ impl Workbench {
             }
         }
         Ok(compared)
-    }
-
-    /// Where two models stand in the spectrum: each built-in relation that suits them, with the
-    /// verdicts for (`left`, `right`) and for (`right`, `left`).
-    pub fn spectrum(
-        &self,
-        left: &Model,
-        right: &Model,
-    ) -> Result<Vec<(Relation, [Result<bool>; 2])>> {
-        let bisimilarity = self.relation(left.default_relation())?;
-        if left.timed().is_some() != right.timed().is_some() {
-            return Err(bisimilarity.misfit(right));
-        }
-        let names = Relation::catalogue().flat_map(|(name, _)| match name.split_once(':') {
-            None => vec![name.to_owned()],
-            Some((family, "N")) => (2..=3).map(|levels| format!("{family}:{levels}")).collect(),
-            Some(_) => Vec::new(),
-        });
-        let mut relations = names.map(|name| self.relation(&name)).collect::<Result<Vec<_>>>()?;
-        relations
-            .retain(|relation| matches!(relation.kind, Kind::Timed(_)) == left.timed().is_some());
-        let row = |relation: Relation| {
-            let holds = |[first, second]: [&Model; 2]| {
-                self.compare(first, second, &relation, &CompareOptions::default())
-            };
-            let verdicts =
-                [[left, right], [right, left]].map(|pair| holds(pair).map(|it| it.holds));
-            (relation, verdicts)
-        };
-        Ok(relations.into_iter().map(row).collect())
     }
 }

@@ -3,12 +3,10 @@
 use super::property::Asked;
 use super::{Model, Property, Workbench};
 use crate::base::Result;
-use crate::gauss::Elimination;
-pub use crate::gauss::Order;
+use crate::gauss::{Elimination, Order};
 use crate::logic::{Printer, System};
 use crate::model::Space;
-pub use crate::render::Format;
-use crate::render::Lesson;
+use crate::render::{Format, Lesson};
 
 /// How [`Workbench::eliminate`] works, and what it writes.
 #[derive(Clone, Debug, Default)]

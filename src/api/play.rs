@@ -3,8 +3,7 @@
 use super::check::Settled;
 use super::{CheckOptions, Model, Property, Relation, Workbench};
 use crate::base::{Error, Result};
-pub use crate::evidence::Game;
-use crate::evidence::{BisimulationGame, CheckingGame};
+use crate::evidence::{BisimulationGame, CheckingGame, Game};
 use crate::model::Space;
 use crate::relation::Equivalence;
 use crate::syntax::property::ast::Strength;

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::Workbench;
 use crate::base::{Context, Error, Id, Result};
 use crate::logic::{self, Plan, Product, System, Template, Vocabulary};
-use crate::model::{Lts, Rows, Space, StateId};
+use crate::model::{Space, StateId};
 use crate::solve::{self, Engine, Global};
 use crate::syntax::property::ast::{Formula, Prefix, Strength};
 use crate::syntax::property::{self, ast::Ast, declarations::Specification};
@@ -15,7 +15,7 @@ use crate::syntax::{Input, extension};
 /// A formula or an equation system. Its names are resolved when it meets a model.
 #[derive(Clone, Debug)]
 pub struct Property {
-    pub(super) ast: Ast,
+    pub(super) ast: Box<Ast>,
     /// Its text is not the user's, so there is nothing in it to warn of.
     pub(super) is_generated: bool,
 }
@@ -83,7 +83,13 @@ impl Property {
         }
         let looks_back = template.system.terms.looks_backward();
         if space.whole().is_none() && (looks_back || asked == Asked::Everywhere) {
-            return instantiate(template, &mut Space::Whole(&explored(space)?), asked, context);
+            space.explore(usize::MAX)?;
+            return instantiate(
+                template,
+                &mut Space::Whole(&space.to_numbered_lts()),
+                asked,
+                context,
+            );
         }
         instantiate(template, space, asked, context)
     }
@@ -120,16 +126,6 @@ fn instantiate(
     })
 }
 
-/// The whole of a space that is made on demand.
-fn explored(space: &mut Space) -> Result<Lts> {
-    space.explore(usize::MAX)?;
-    let mut rows = Rows::default();
-    for state in (0..space.state_count()).map(StateId::new) {
-        rows.push_row(&mut space.row(state).to_vec());
-    }
-    Ok(Lts::new(space.labels().clone(), rows, space.initial()))
-}
-
 impl Workbench {
     /// Reads a property from a file, or from standard input for `-`.
     pub fn load_property(&self, path: impl AsRef<Path>) -> Result<Property> {
@@ -156,7 +152,7 @@ impl Workbench {
             )));
         }
         Ok(Property {
-            ast: property::parse(input.into_source()?, &self.context)?,
+            ast: Box::new(property::parse(input.into_source()?, &self.context)?),
             is_generated: false,
         })
     }

@@ -2,10 +2,10 @@
 
 use std::path::Path;
 
-use super::{Format, Workbench};
+use super::Workbench;
 use crate::base::{Id, Result};
 use crate::gauss::solve_boolean;
-use crate::render::Lesson;
+use crate::render::{Format, Lesson};
 use crate::solve::{BooleanEquations, ParityGame, bes, pg};
 use crate::syntax::Input;
 

@@ -5,8 +5,8 @@ use std::io::Write;
 use super::{ModelFormat, ModelInfo, Property, Workbench};
 use crate::base::{Error, Result};
 use crate::evidence::Explanation;
-use crate::logic::{System, Vocabulary};
-use crate::timed::{self, Automaton, Side, TimedRelation};
+use crate::logic::Vocabulary;
+use crate::timed::{self, Automaton};
 
 impl Workbench {
     pub(super) fn timed_info(&self, automaton: &Automaton) -> Result<ModelInfo> {
@@ -49,27 +49,5 @@ impl Workbench {
         };
         let system = property.lower_with(&vocabulary, &self.context)?;
         timed::check(automaton, system, explain, &self.context)
-    }
-
-    pub(super) fn compare_timed(
-        &self,
-        left: &Automaton,
-        right: &Automaton,
-        relation: TimedRelation,
-        explain: bool,
-    ) -> Result<(bool, Option<Explanation>)> {
-        timed::compare(left, right, relation, explain, &self.context)
-    }
-
-    /// The system that Q satisfies exactly when (`automaton`, Q) is in `relation`, or
-    /// (Q, `automaton`) if `inverse`.
-    pub(super) fn characterize_timed(
-        &self,
-        automaton: &Automaton,
-        relation: TimedRelation,
-        inverse: bool,
-    ) -> Result<System> {
-        let side = if inverse { Side::Right } else { Side::Left };
-        timed::characteristic(automaton, relation, side, &self.context.limits)
     }
 }

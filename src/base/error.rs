@@ -83,6 +83,19 @@ impl Diagnostic {
         Self { help: Some(help.into()), ..self }
     }
 
+    /// Adds the nearest of `candidates` as help, if there is any.
+    pub(crate) fn with_nearest<'a>(
+        self,
+        name: &str,
+        candidates: impl IntoIterator<Item = &'a str>,
+    ) -> Self {
+        let near = super::nearest(name, candidates);
+        Self {
+            help: near.map(|near| format!("the nearest is `{}`", super::clipped(near, 80))),
+            ..self
+        }
+    }
+
     /// The message as a warning, with the source line and the help, coloured by ANSI escapes.
     pub fn report(&self) -> String {
         self.render(Level::Warning)
@@ -136,6 +149,11 @@ impl Error {
 
     pub(crate) fn unsupported(construct: impl fmt::Display) -> Self {
         Self::new(ErrorKind::Unsupported, format!("unsupported: {construct}"))
+    }
+
+    /// No reader would take it back in what mufix writes.
+    pub(crate) fn zero_byte() -> Self {
+        Self::input("a zero byte, which no text has").with_help("is the file damaged, or binary?")
     }
 
     /// A limit that `flag` raises.

@@ -55,6 +55,10 @@ impl Limits {
 }
 
 impl Error {
+    pub(crate) fn too_long_a_text(most_bytes: u64) -> Self {
+        Self::fixed_limit(format!("the text would take more than {most_bytes} bytes"))
+    }
+
     pub(crate) fn too_deep() -> Self {
         Self::fixed_limit(format!("the nesting is more than {MAX_NESTING} levels deep"))
     }

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use mufix::{CharacterizeOptions, Error, Format, Result};
 use serde_json::json;
 
-use super::eliminate::StepArgs;
+use super::flags::StepArgs;
 use super::output::is_standard;
 use super::shell::{Shell, Status};
 

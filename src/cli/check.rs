@@ -1,11 +1,12 @@
 //! `mufix check`.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::ValueEnum;
-use mufix::{CheckOptions, Checked, Data, Engine, Error, Model, ModelFormat, Property, Result};
+use mufix::{CheckOptions, Checked, Engine, Error, Model, ModelFormat, Result};
 use serde_json::{Value, json};
 
+use super::flags::PropertyArgs;
 use super::output::{has_extension, is_standard};
 use super::shell::{Shell, Status, explanation_json, verdict_line};
 
@@ -17,47 +18,6 @@ enum EngineName {
     Local,
     /// Every state at once
     Global,
-}
-
-/// The flags that go with a command's property file.
-#[derive(clap::Args)]
-pub(super) struct PropertyArgs {
-    /// The property, as text
-    #[arg(short, long, value_name = "TEXT")]
-    expression: Option<String>,
-    /// Take sorts and functions from this mCRL2 specification
-    #[arg(long, value_name = "SPEC")]
-    data: Option<PathBuf>,
-}
-
-impl PropertyArgs {
-    pub(super) fn load(&self, shell: &Shell, file: Option<&Path>) -> Result<Property> {
-        self.load_with(shell, file, self.data(shell)?.as_ref())
-    }
-
-    fn data(&self, shell: &Shell) -> Result<Option<Data>> {
-        self.data.as_ref().map(|path| shell.bench.load_data(path)).transpose()
-    }
-
-    fn load_with(
-        &self,
-        shell: &Shell,
-        file: Option<&Path>,
-        data: Option<&Data>,
-    ) -> Result<Property> {
-        let property = match (file, &self.expression) {
-            (Some(file), None) if !file.exists() && file.to_string_lossy().contains(['<', '[']) => {
-                return Err(Error::input(format!(
-                    "there is no file {}; a formula goes after -e",
-                    file.display()
-                )));
-            }
-            (Some(file), None) => shell.bench.load_property(file)?,
-            (None, Some(text)) => shell.bench.parse_property("<expression>", text)?,
-            _ => return Err(Error::input("give the property either as a file or with -e")),
-        };
-        Ok(data.into_iter().fold(property, Property::with_data))
-    }
 }
 
 /// Decide whether a model satisfies a property, and say why

@@ -3,11 +3,11 @@
 use std::path::PathBuf;
 
 use clap::ValueEnum;
-use mufix::{CompareOptions, Model, Result, Route};
+use mufix::{CompareOptions, Error, Model, Result, Route};
 use serde_json::{Value, json};
 
-use super::output::has_extension;
-use super::shell::{Shell, Status, explanation_json, verdict_line};
+use super::output::{has_extension, is_standard};
+use super::shell::{Shell, Status, explanation_json, split_start, verdict_line};
 
 #[derive(Clone, Copy, ValueEnum)]
 enum Via {
@@ -55,6 +55,9 @@ impl Compare {
         shell.reserve_standard_output(
             [&self.evidence, &self.witness, &self.certificate].into_iter().flatten(),
         )?;
+        if [&self.left, &self.right].iter().all(|path| is_standard(split_start(path).0)) {
+            return Err(Error::input("standard input holds one model: name a file for the other"));
+        }
         // A misspelt relation should not wait for two large models.
         let named = self.relation.as_ref().map(|name| shell.bench.relation(name)).transpose()?;
         let (left, right) = (shell.model(&self.left)?, shell.model(&self.right)?);
@@ -97,8 +100,8 @@ impl Compare {
 
 fn spectrum(shell: &Shell, left: &Model, right: &Model) -> Result<Status> {
     let rows = shell.bench.spectrum(left, right)?;
-    let verdicts = rows.iter().map(|(relation, verdicts)| {
-        (relation.name(), verdicts.each_ref().map(|it| it.as_ref().ok()))
+    let verdicts = rows.iter().map(|row| {
+        (row.relation.name(), [&row.left_right, &row.right_left].map(|it| it.as_ref().ok()))
     });
     let object = || {
         let row = |(name, [forth, back]): (&str, [Option<&bool>; 2])| json!({"relation": name, "left_right": forth, "right_left": back});
@@ -114,6 +117,9 @@ fn spectrum(shell: &Shell, left: &Model, right: &Model) -> Result<Status> {
         line("relation", ["(left, right)", "(right, left)"]) + &body
     };
     shell.answer(object, text)?;
-    let failure = rows.iter().flat_map(|row| &row.1).find_map(|verdict| verdict.as_ref().err());
+    let failure = rows
+        .iter()
+        .flat_map(|row| [&row.left_right, &row.right_left])
+        .find_map(|verdict| verdict.as_ref().err());
     Ok(failure.map_or(Status::Yes, |error| shell.fail(error)))
 }

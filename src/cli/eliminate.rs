@@ -1,128 +1,11 @@
 //! `mufix eliminate`.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use anstream::adapter::strip_str;
-use clap::ValueEnum;
-use mufix::{EliminateOptions, Eliminated, Format, Order, Result};
-use serde_json::json;
+use mufix::Result;
 
-use super::output::{has_extension, is_standard};
+use super::flags::{PropertyArgs, StepArgs};
 use super::shell::{Shell, Status};
-
-#[derive(Clone, Copy, ValueEnum)]
-enum OrderName {
-    /// Never expand a variable under its own binder, where the signs allow it
-    Auto,
-    /// Close, substitute and drop, from the last equation to the first
-    Given,
-}
-
-#[derive(Clone, Copy, ValueEnum)]
-enum FormatName {
-    /// For a terminal or an .mcf file
-    Text,
-    /// A whole LaTeX document
-    Latex,
-    /// One page to step through, which needs no other file
-    Html,
-}
-
-/// What is written, and where.
-#[derive(clap::Args)]
-pub(super) struct DocumentArgs {
-    /// Show the system after each rule
-    #[arg(long)]
-    pub(super) steps: bool,
-    /// What to write [default: by the extension of the output, else text]
-    #[arg(long, value_enum)]
-    format: Option<FormatName>,
-    /// Write to this file
-    #[arg(short, long, value_name = "FILE")]
-    output: Option<PathBuf>,
-}
-
-impl DocumentArgs {
-    pub(super) fn format(&self) -> Format {
-        match self.format {
-            Some(FormatName::Text) => Format::Text,
-            Some(FormatName::Latex) => Format::Latex,
-            Some(FormatName::Html) => Format::Html,
-            None if self.ends_in("tex") => Format::Latex,
-            None if self.ends_in("html") || self.ends_in("htm") => Format::Html,
-            None => Format::Text,
-        }
-    }
-
-    /// The output, unless it is standard output.
-    pub(super) fn file(&self) -> Option<&Path> {
-        self.output.as_deref().filter(|path| !is_standard(path))
-    }
-
-    fn ends_in(&self, extension: &str) -> bool {
-        self.file().is_some_and(|path| has_extension(path, extension))
-    }
-
-    /// Writes steps, LaTeX or a page. Only a terminal gets colour.
-    pub(super) fn write(&self, shell: &Shell, document: &str) -> Result<()> {
-        match self.file() {
-            Some(path) => shell.write_text(&strip_str(document).to_string(), path),
-            None => shell.print(document),
-        }
-    }
-}
-
-/// The flags of every command that eliminates.
-#[derive(clap::Args)]
-pub(super) struct StepArgs {
-    /// Which variables are expanded where
-    #[arg(long, value_enum, default_value = "auto")]
-    order: OrderName,
-    #[command(flatten)]
-    document: DocumentArgs,
-}
-
-impl StepArgs {
-    pub(super) fn options(&self) -> EliminateOptions {
-        let mut options = EliminateOptions::default();
-        options.steps = self.document.steps;
-        options.format = self.document.format();
-        options.order = match self.order {
-            OrderName::Auto => Order::Auto,
-            OrderName::Given => Order::Given,
-        };
-        options
-    }
-
-    pub(super) fn output(&self) -> Option<&Path> {
-        self.document.output.as_deref()
-    }
-
-    /// Writes the result. `header` is comment lines for the top of an .mcf file.
-    pub(super) fn emit(&self, shell: &Shell, header: &str, eliminated: &Eliminated) -> Result<()> {
-        let Eliminated { formula, size, document, .. } = eliminated;
-        let is_text = self.document.format() == Format::Text;
-        let is_formula = is_text && !self.document.steps;
-        let path = self.output().unwrap_or(Path::new("-"));
-        if shell.json && is_standard(path) {
-            let document = (!is_formula).then(|| strip_str(document).to_string());
-            let object = json!({"formula": formula, "size": size, "document": document});
-            return shell.print(&format!("{object}\n"));
-        }
-        if is_formula {
-            shell.write_text(&format!("{header}{formula}"), path)?;
-        } else if is_text && self.document.ends_in("mcf") {
-            // The file stays a property that can be checked.
-            let steps = strip_str(document).to_string();
-            let comment = |line| format!("% {line}").trim_end().to_owned() + "\n";
-            let comments: String = steps.lines().map(comment).collect();
-            shell.write_text(&format!("{header}{comments}{formula}"), path)?;
-        } else {
-            self.document.write(shell, document)?;
-        }
-        shell.answer(|| json!({"formula": formula, "size": size}), String::new)
-    }
-}
 
 /// Turn an equation system into one closed formula, by Gauss elimination
 #[derive(clap::Args)]
@@ -131,7 +14,10 @@ impl StepArgs {
   mufix eliminate system.mcf --steps --model process.aut -o lecture.html")]
 pub(super) struct Eliminate {
     /// The equation system
-    system: PathBuf,
+    #[arg(required_unless_present = "expression", conflicts_with = "expression")]
+    system: Option<PathBuf>,
+    #[command(flatten)]
+    property: PropertyArgs,
     /// Show, at each step, the states of this model in which each variable holds
     #[arg(long, value_name = "MODEL")]
     model: Option<PathBuf>,
@@ -141,7 +27,7 @@ pub(super) struct Eliminate {
 
 impl Eliminate {
     pub(super) fn run(self, shell: &Shell) -> Result<Status> {
-        let property = shell.bench.load_property(&self.system)?;
+        let property = self.property.load(shell, self.system.as_deref())?;
         let model = self.model.map(|path| shell.model(&path)).transpose()?;
         let eliminated = shell.bench.eliminate(&property, model.as_ref(), &self.steps.options())?;
         self.steps.emit(shell, "", &eliminated)?;

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use mufix::{Document, Model, Property, Result};
 use serde_json::{Value, json};
 
+use super::flags::EXPRESSION;
 use super::shell::{Shell, Status, split_start};
 
 /// Show the figures of a model or a property
@@ -12,14 +13,22 @@ use super::shell::{Shell, Status, split_start};
 #[command(after_help = "Example:\n  mufix info protocol.aut")]
 pub(super) struct Info {
     /// A model, FILE:State, or a property; the extension tells which, or else the content
-    file: PathBuf,
+    #[arg(required_unless_present = "expression", conflicts_with = "expression")]
+    file: Option<PathBuf>,
+    /// A property, as text
+    #[arg(short, long, value_name = "TEXT")]
+    expression: Option<String>,
 }
 
 impl Info {
     pub(super) fn run(self, shell: &Shell) -> Result<Status> {
-        let figures = match split_start(&self.file) {
-            (_, Some(_)) => model_figures(&shell.model(&self.file)?, shell)?,
-            (file, None) => match shell.bench.load(file)? {
+        let figures = match self.file.as_deref().map(|path| (path, split_start(path))) {
+            None => {
+                let text = self.expression.unwrap_or_default();
+                property_figures(&shell.bench.parse_property(EXPRESSION, text)?, shell)?
+            }
+            Some((path, (_, Some(_)))) => model_figures(&shell.model(path)?, shell)?,
+            Some((_, (file, None))) => match shell.bench.load(file)? {
                 Document::Model(model) => model_figures(&model, shell)?,
                 Document::Property(property) => property_figures(&property, shell)?,
                 _ => return Err(mufix::Error::input("`info` takes a model or a property")),

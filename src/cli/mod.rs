@@ -6,6 +6,7 @@ mod compare;
 mod completions;
 mod convert;
 mod eliminate;
+mod flags;
 mod info;
 mod man;
 mod output;
@@ -21,7 +22,8 @@ use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
-use shell::{Common, Shell, Status};
+use flags::Common;
+use shell::{Shell, Status};
 
 /// A modal mu-calculus model checker built on equation systems.
 #[derive(Parser)]

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use mufix::{Error, Game, Result};
 use serde_json::json;
 
-use super::check::PropertyArgs;
+use super::flags::PropertyArgs;
 use super::output::{has_extension, is_standard};
 use super::shell::{Shell, Status, split_start};
 

@@ -1,4 +1,4 @@
-//! What every subcommand shares: the common flags, loading, and the two standard streams.
+//! What every subcommand shares: loading, and the two standard streams.
 
 use std::io::{BufWriter, ErrorKind::BrokenPipe, IsTerminal, Write};
 use std::num::NonZeroUsize;
@@ -8,10 +8,11 @@ use std::time::{Duration, Instant};
 
 use anstyle::{AnsiColor, Style};
 use indicatif::{HumanCount, ProgressBar};
-use mufix::{Error, ErrorKind, Limits, Model, ModelFormat, Progress, Relation, Result, Workbench};
+use mufix::{Error, ErrorKind, Model, ModelFormat, Progress, Relation, Result, Workbench};
 use mufix::{Explanation, RunStep};
 use serde_json::{Value, json};
 
+use super::flags::Common;
 use super::output;
 
 /// The exit code. Of several, the greatest stands.
@@ -29,38 +30,6 @@ impl Status {
     }
 }
 
-#[derive(clap::Args)]
-#[command(next_help_heading = "Common options")]
-pub(super) struct Common {
-    /// Print one JSON object
-    #[arg(long, global = true)]
-    json: bool,
-    /// Print the answer alone, with no explanation, warnings or progress
-    #[arg(short, long, global = true)]
-    quiet: bool,
-    /// Hide these actions, with any arguments, in every model
-    #[arg(long, global = true, value_name = "NAMES", value_delimiter = ',')]
-    tau: Vec<String>,
-    /// Threads to use [default: one a core]
-    #[arg(long, global = true, value_name = "N")]
-    threads: Option<NonZeroUsize>,
-    /// Most states to generate
-    #[arg(long, global = true, hide_short_help = true, value_name = "N", default_value_t = Limits::default().max_states)]
-    max_states: usize,
-    /// Most operators in a generated formula
-    #[arg(long, global = true, hide_short_help = true, value_name = "N", default_value_t = Limits::default().max_size)]
-    max_size: u64,
-    /// Most variables that data may be instantiated to
-    #[arg(long, global = true, hide_short_help = true, value_name = "N", default_value_t = Limits::default().max_variables)]
-    max_variables: usize,
-    /// Most positions of a game to store
-    #[arg(long, global = true, hide_short_help = true, value_name = "N", default_value_t = Limits::default().max_positions)]
-    max_positions: usize,
-    /// Most bytes of one input, decompressed
-    #[arg(long, global = true, hide_short_help = true, value_name = "N", default_value_t = Limits::default().max_bytes)]
-    max_bytes: u64,
-}
-
 pub(super) struct Shell {
     pub(super) bench: Workbench,
     pub(super) json: bool,
@@ -73,13 +42,7 @@ impl Shell {
         if common.threads.is_some() {
             start_threads(common.threads);
         }
-        let mut limits = Limits::default();
-        limits.max_states = common.max_states;
-        limits.max_size = common.max_size;
-        limits.max_variables = common.max_variables;
-        limits.max_positions = common.max_positions;
-        limits.max_bytes = common.max_bytes;
-        let mut bench = Workbench::new().with_limits(limits).hiding(&common.tau);
+        let mut bench = Workbench::new().with_limits(common.limits()).hiding(&common.tau);
         let spinner = Arc::new(OnceLock::new());
         if !common.quiet && std::io::stderr().is_terminal() {
             let (spinner, started) = (Arc::clone(&spinner), Instant::now());

@@ -7,7 +7,7 @@ use clap::ValueEnum;
 use mufix::{Error, Format, Method, Result, SolveOptions};
 use serde_json::json;
 
-use super::eliminate::DocumentArgs;
+use super::flags::DocumentArgs;
 use super::shell::{Shell, Status, verdict_line};
 
 #[derive(Clone, Copy, ValueEnum)]

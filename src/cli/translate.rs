@@ -6,7 +6,7 @@ use clap::ValueEnum;
 use mufix::{Error, Result, Translation};
 use serde_json::json;
 
-use super::check::PropertyArgs;
+use super::flags::PropertyArgs;
 use super::output::{has_extension, is_standard};
 use super::shell::{Shell, Status};
 

@@ -2,10 +2,10 @@
 
 use std::path::PathBuf;
 
-use mufix::Result;
+use mufix::{CompareOptions, Result};
 use serde_json::json;
 
-use super::check::PropertyArgs;
+use super::flags::PropertyArgs;
 use super::shell::{Shell, Status, verdict_line};
 
 /// Judge whether a certificate proves its claim
@@ -37,8 +37,10 @@ impl Verify {
         let (model, property) = match self.relation.zip(self.file.as_ref()) {
             Some((relation, right)) => {
                 let (relation, right) = (shell.bench.relation(&relation)?, shell.model(right)?);
+                let mut options = CompareOptions::default();
+                options.both = self.both;
                 let property =
-                    shell.bench.comparison_property(&model, &right, &relation, self.both)?;
+                    shell.bench.comparison_property(&model, &right, &relation, &options)?;
                 (right, property)
             }
             None => (model, self.property.load(shell, self.file.as_deref())?),

@@ -35,11 +35,12 @@ fn list_steps(steps: &[RunStep], text: &mut String) {
     last.iter().for_each(|step| _ = writeln!(text, "{}", step_line(2, &step.label, &step.to)));
 }
 
-fn label_name(product: &Product, (direction, label): (Direction, LabelId)) -> String {
+/// What a user calls a step: `a`, `~a` or `@ann`.
+pub(super) fn label_name(space: &Space, (direction, label): (Direction, LabelId)) -> String {
     match direction {
-        Direction::Forward => product.space.labels().spelling(label).to_owned(),
-        Direction::Backward => format!("~{}", product.space.labels().spelling(label)),
-        Direction::Agent => format!("@{}", product.space.annotations().agents[label.index()].name),
+        Direction::Forward => space.labels().spelling(label).to_owned(),
+        Direction::Backward => format!("~{}", space.labels().spelling(label)),
+        Direction::Agent => format!("@{}", space.annotations().agents[label.index()].name),
     }
 }
 
@@ -53,7 +54,7 @@ fn spelt_out(product: &Product, start: &str, moves: &[Move]) -> Vec<RunStep> {
             Some(last) if agent.is_some() && agent == last_agent => last.to = to,
             last => {
                 let from = last.map_or(start, |last| &last.to).to_owned();
-                steps.push(RunStep { from, label: label_name(product, along), to });
+                steps.push(RunStep { from, label: label_name(product.space, along), to });
             }
         }
         last_agent = agent;
@@ -196,7 +197,7 @@ impl Tree<'_, '_, '_> {
             }
             let mut line = step_line(
                 2 * depth,
-                &label_name(self.product, *along),
+                &label_name(self.product.space, *along),
                 &self.product.space.state_name(*state),
             );
             let is_repeat = terms.iter().all(|&term| {

@@ -132,7 +132,7 @@ impl Expansion<'_> {
         let (tau, taus) = (terms.symbol(TAU), terms.taus());
         let names = terms.name_sets[names].clone();
         let may_stay = names.contains(tau);
-        let visible = names.intersection(NameSet::except([tau]));
+        let visible = names.without(tau);
         let only_tau = may_stay && visible.is_empty();
         let step = terms.step(Direction::Forward, visible);
         let after = self.modal(mode, taus, body);

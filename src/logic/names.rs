@@ -16,40 +16,69 @@ pub(crate) enum Cover {
     Except,
 }
 
+impl Cover {
+    pub(crate) fn opposite(self) -> Self {
+        if self == Self::Only { Self::Except } else { Self::Only }
+    }
+}
+
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct NameSet {
     pub(crate) cover: Cover,
-    pub(crate) names: BTreeSet<Symbol>,
+    /// Sorted, without repeats.
+    pub(crate) names: Box<[Symbol]>,
 }
 
 impl NameSet {
     pub(crate) fn only(names: impl IntoIterator<Item = Symbol>) -> Self {
-        Self { cover: Cover::Only, names: names.into_iter().collect() }
+        let mut names = Vec::from_iter(names);
+        names.sort_unstable();
+        names.dedup();
+        Self { cover: Cover::Only, names: names.into() }
     }
 
     pub(crate) fn except(names: impl IntoIterator<Item = Symbol>) -> Self {
-        Self::only(names).complement()
-    }
-
-    pub(crate) fn constant(everything: bool) -> Self {
-        if everything { Self::except([]) } else { Self::only([]) }
+        Self { cover: Cover::Except, ..Self::only(names) }
     }
 
     pub(crate) fn contains(&self, name: Symbol) -> bool {
-        self.names.contains(&name) == (self.cover == Cover::Only)
+        self.names.binary_search(&name).is_ok() == (self.cover == Cover::Only)
     }
 
     pub(crate) fn is_empty(&self) -> bool {
         self.cover == Cover::Only && self.names.is_empty()
     }
 
-    pub(crate) fn complement(self) -> Self {
-        let cover = if self.cover == Cover::Only { Cover::Except } else { Cover::Only };
-        Self { cover, ..self }
+    pub(crate) fn without(&self, name: Symbol) -> Self {
+        let others = self.names.iter().copied().filter(|&it| it != name);
+        match self.cover {
+            Cover::Only => Self::only(others),
+            Cover::Except => Self::except(others.chain([name])),
+        }
+    }
+}
+
+/// A set while it is built. A union takes time in the smaller operand, so that a long disjunction
+/// is not quadratic.
+pub(super) struct NameSetBuilder {
+    cover: Cover,
+    names: BTreeSet<Symbol>,
+}
+
+impl NameSetBuilder {
+    pub(super) fn one(name: Symbol) -> Self {
+        Self { cover: Cover::Only, names: [name].into() }
     }
 
-    /// Takes time in the smaller of the two, so that a long disjunction is not quadratic.
-    pub(crate) fn union(self, other: Self) -> Self {
+    pub(super) fn constant(everything: bool) -> Self {
+        Self { cover: if everything { Cover::Except } else { Cover::Only }, names: BTreeSet::new() }
+    }
+
+    pub(super) fn complement(self) -> Self {
+        Self { cover: self.cover.opposite(), ..self }
+    }
+
+    pub(super) fn union(self, other: Self) -> Self {
         let (mut small, mut large) =
             if self.names.len() <= other.names.len() { (self, other) } else { (other, self) };
         match (small.cover, large.cover) {
@@ -57,15 +86,19 @@ impl NameSet {
             (Cover::Only, Cover::Except) => {
                 small.names.iter().for_each(|it| _ = large.names.remove(it))
             }
-            (Cover::Except, _) => {
-                small.names.retain(|&name| !large.contains(name));
+            (Cover::Except, cover) => {
+                small.names.retain(|name| large.names.contains(name) == (cover == Cover::Except));
                 return small;
             }
         }
         large
     }
 
-    pub(crate) fn intersection(self, other: Self) -> Self {
+    pub(super) fn intersection(self, other: Self) -> Self {
         self.complement().union(other.complement()).complement()
+    }
+
+    pub(super) fn finish(self) -> NameSet {
+        NameSet { cover: self.cover, names: self.names.into_iter().collect() }
     }
 }

@@ -1,7 +1,7 @@
 //! Signed equation systems.
 
 use super::{Sign, Symbol, Term, TermId, Terms};
-use crate::base::{Arena, Components, Digraph, Id, id_type};
+use crate::base::{Arena, Components, Digraph, Id, id_type, reach};
 
 id_type!(VarId);
 
@@ -64,6 +64,13 @@ impl System {
             Term::Var(variable) => std::slice::from_ref(&self.variables[variable].body),
             _ => self.terms.children(term),
         }
+    }
+
+    /// The terms that `root` depends on, itself included, each after its operands.
+    pub(crate) fn terms_below(&self, root: TermId) -> Vec<TermId> {
+        let mut terms = reach([root], |term| self.dependencies(term).iter().copied());
+        terms.sort_unstable();
+        terms
     }
 
     /// Makes this the system that holds exactly where it did not.

@@ -111,6 +111,7 @@ impl Hiding {
 pub(crate) struct Labels {
     names: Interner<LabelId, String>,
     spellings: Vec<String>,
+    hiding: Hiding,
 }
 
 impl Labels {
@@ -132,6 +133,11 @@ impl Labels {
         self.names.find(canonical_name)
     }
 
+    /// Whether the model would have lost this label, or a part of it, as it was loaded.
+    pub(crate) fn is_hidden(&self, name: &str) -> bool {
+        self.hiding.apply(name) != name
+    }
+
     pub(crate) fn ids(&self) -> impl Iterator<Item = LabelId> + use<> {
         (0..self.len()).map(LabelId::new)
     }
@@ -142,32 +148,30 @@ impl Labels {
 }
 
 /// Collects labels under provisional ids.
-pub(crate) struct LabelsBuilder<'a> {
+pub(crate) struct LabelsBuilder {
     labels: Labels,
-    hiding: Cow<'a, Hiding>,
 }
 
-impl Default for LabelsBuilder<'_> {
+impl Default for LabelsBuilder {
     fn default() -> Self {
-        let mut names = Interner::default();
-        names.intern_str(TAU);
-        let labels = Labels { names, spellings: vec![TAU.to_owned()] };
-        Self { labels, hiding: Cow::Owned(Hiding::default()) }
+        Self::new(&Hiding::default())
     }
 }
 
-impl<'a> LabelsBuilder<'a> {
-    pub(crate) fn new(hiding: &'a Hiding) -> Self {
-        Self { hiding: Cow::Borrowed(hiding), ..Self::default() }
+impl LabelsBuilder {
+    pub(crate) fn new(hiding: &Hiding) -> Self {
+        let mut names = Interner::default();
+        names.intern_str(TAU);
+        Self { labels: Labels { names, spellings: vec![TAU.to_owned()], hiding: hiding.clone() } }
     }
 
     /// The canonical name that `spelling` would get, after hiding.
     pub(crate) fn name_of(&self, spelling: &str) -> String {
-        canonical(&self.hiding.apply(spelling)).into_owned()
+        canonical(&self.labels.hiding.apply(spelling)).into_owned()
     }
 
     pub(crate) fn add(&mut self, spelling: &str) -> LabelId {
-        let spelling = self.hiding.apply(spelling);
+        let spelling = self.labels.hiding.apply(spelling);
         let label = self.labels.names.intern_str(&canonical(&spelling));
         if label.index() == self.labels.len() {
             self.labels.spellings.push(spelling.into_owned());
@@ -177,10 +181,10 @@ impl<'a> LabelsBuilder<'a> {
 
     /// The labels, and the final id of each provisional one.
     pub(crate) fn finish(self) -> (Labels, Vec<LabelId>) {
-        let Labels { names, mut spellings } = self.labels;
+        let Labels { names, mut spellings, hiding } = self.labels;
         let mut order: Vec<LabelId> = (0..spellings.len()).map(LabelId::new).collect();
         order[1..].sort_unstable_by_key(|&label| &names[label]);
-        let mut labels = Labels { names: Interner::default(), spellings: Vec::new() };
+        let mut labels = Labels { names: Interner::default(), spellings: Vec::new(), hiding };
         let mut final_ids = vec![LabelId::TAU; order.len()];
         for label in order {
             final_ids[label.index()] = labels.names.intern_str(&names[label]);

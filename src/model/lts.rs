@@ -6,7 +6,7 @@ use std::sync::{Arc, OnceLock};
 use fixedbitset::FixedBitSet;
 
 use super::{Annotations, DIVERGE, Divergence, Edge, LabelId, Labels, Rows, StateId};
-use crate::base::{Components, Digraph, Id};
+use crate::base::{Components, Digraph, Id, reach};
 
 /// What the user calls each state.
 #[derive(Clone)]
@@ -32,6 +32,13 @@ impl StateNames {
         let names = self.clone();
         Self::Given(Arc::new(move |state| names.get(kept[state.index()])))
     }
+}
+
+/// Whether no step at all counts as a weak `tau`.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Staying {
+    Allowed,
+    Excluded,
 }
 
 #[derive(Clone)]
@@ -77,6 +84,28 @@ impl Lts {
     pub(crate) fn tau_successors(&self, state: StateId) -> impl Iterator<Item = StateId> {
         let row = self.rows.row(state).iter();
         row.take_while(|edge| edge.label == LabelId::TAU).map(|edge| edge.target)
+    }
+
+    /// `tau*.a.tau*` for each label `a`, a label at a time.
+    pub(crate) fn weak_steps(
+        &self,
+        state: StateId,
+        staying: Staying,
+    ) -> impl Iterator<Item = Edge> {
+        let before = reach([state], |it| self.tau_successors(it));
+        let mut steps: Vec<Edge> =
+            before.iter().flat_map(|&it| self.rows.row(it)).copied().collect();
+        steps.extend(
+            (staying == Staying::Allowed).then_some(Edge { label: LabelId::TAU, target: state }),
+        );
+        steps.sort_unstable_by_key(Edge::key);
+        let mut labels: Vec<LabelId> = steps.iter().map(|step| step.label).collect();
+        labels.dedup();
+        labels.into_iter().flat_map(move |label| {
+            let targets = Edge::labelled(&steps, label).iter().map(|step| step.target);
+            let after = reach(targets, |it| self.tau_successors(it));
+            after.into_iter().map(move |target| Edge { label, target })
+        })
     }
 
     pub(crate) fn has_tau(&self) -> bool {

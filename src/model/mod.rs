@@ -14,6 +14,6 @@ pub(crate) mod transform;
 
 pub(crate) use annotations::{Agent, Annotations, DIVERGE, Divergence, Marking};
 pub(crate) use label::{Hiding, LabelId, Labels, LabelsBuilder};
-pub(crate) use lts::{Lts, StateNames};
+pub(crate) use lts::{Lts, StateNames, Staying};
 pub(crate) use rows::{Edge, Rows, StateId};
 pub(crate) use space::{Generator, Space};

@@ -145,23 +145,47 @@ impl<'a> Space<'a> {
         Ok(next == self.state_count())
     }
 
+    /// Expands every state that fewer than `steps` steps reach, in a space that has expanded none.
+    pub(crate) fn explore_to_depth(&mut self, steps: u32) -> Result<()> {
+        let mut level = 0..1;
+        for _ in 0..steps {
+            level.clone().try_for_each(|state| self.expand(StateId::new(state)))?;
+            level = level.end..self.state_count();
+            if level.is_empty() {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// A copy of the rows of the states found so far. One that has not been expanded has no steps.
+    fn rows(&self) -> Rows {
+        let mut rows = Rows::default();
+        for state in (0..self.state_count()).map(StateId::new) {
+            rows.push_unsorted(self.row(state).iter().copied());
+        }
+        rows
+    }
+
+    /// As [`Space::into_lts`], with numbers for the names of states and without annotations.
+    pub(crate) fn to_numbered_lts(&self) -> Lts {
+        Lts::new(self.labels().clone(), self.rows(), self.initial())
+    }
+
     /// The states found so far. One that has not been expanded has no steps.
     pub(crate) fn into_lts(self) -> Lts {
+        let is_in_order = |space: &OnDemand| {
+            (0..self.state_count())
+                .map(|it| Some(StateId::new(it)))
+                .eq(space.row_of.iter().copied())
+        };
+        let copy =
+            matches!(&self, Self::OnDemand(space) if !is_in_order(space)).then(|| self.rows());
         let space = match self {
             Self::Whole(lts) => return lts.clone(),
             Self::OnDemand(space) => space,
         };
-        let states = (0..space.generator.state_count()).map(StateId::new);
-        let rows = if states.clone().map(Some).eq(space.row_of.iter().copied()) {
-            space.rows
-        } else {
-            let (mut rows, mut row) = (Rows::default(), Vec::new());
-            for state in states {
-                row.extend_from_slice(space.row_of(state).unwrap_or_default());
-                rows.push_row(&mut row);
-            }
-            rows
-        };
+        let rows = copy.unwrap_or(space.rows);
         let generator = space.generator;
         let mut lts = Lts::new(generator.labels().clone(), rows, StateId(0));
         lts.names = StateNames::Given(Arc::new(move |state| generator.state_name(state)));

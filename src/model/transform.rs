@@ -2,9 +2,7 @@
 
 use std::sync::Arc;
 
-use fixedbitset::FixedBitSet;
-
-use super::{DIVERGE, Divergence, Edge, LabelId, Lts, Marking, Rows, Space, StateId, StateNames};
+use super::{DIVERGE, Divergence, Edge, Lts, Marking, Rows, Space, StateId, StateNames, Staying};
 use crate::base::{Context, Error, Id, MAX_TRANSITIONS, Result};
 
 /// Saturation can square the transitions, so they are held to what `max_states` states would
@@ -18,21 +16,11 @@ pub(crate) fn saturate(lts: &Lts, context: &Context) -> Result<Lts> {
     let components = lts.tau_components();
     // The states of a `tau` cycle have the same weak steps.
     let mut first_of: Vec<Option<StateId>> = vec![None; components.len()];
-    let mut seen = FixedBitSet::with_capacity(lts.state_count());
-    let (mut rows, mut row, mut visible) = (Rows::default(), Vec::new(), Vec::<Edge>::new());
+    let (mut rows, mut row) = (Rows::default(), Vec::new());
     for state in lts.rows().states() {
         let first = *first_of[components.of[state.index()] as usize].get_or_insert(state);
         if first == state {
-            close(lts, &[Edge { label: LabelId::TAU, target: state }], &mut seen, &mut row);
-            let steps = row.iter().flat_map(|silent| lts.rows().row(silent.target));
-            visible.clear();
-            visible.extend(steps.filter(|step| step.label != LabelId::TAU));
-            visible.sort_unstable_by_key(Edge::key);
-            for alike in visible.chunk_by(|a, b| a.label == b.label) {
-                if row.len() <= most {
-                    close(lts, alike, &mut seen, &mut row);
-                }
-            }
+            row.extend(lts.weak_steps(state, Staying::Allowed).take(most + 1));
         } else {
             row.extend_from_slice(rows.row(first));
         }
@@ -59,19 +47,6 @@ pub(crate) fn saturate(lts: &Lts, context: &Context) -> Result<Lts> {
         }
     }
     Ok(saturated)
-}
-
-/// Adds `steps`, which have one label, and that label's step to whatever they reach by `tau`.
-fn close(lts: &Lts, steps: &[Edge], seen: &mut FixedBitSet, row: &mut Vec<Edge>) {
-    let start = row.len();
-    row.extend(steps.iter().filter(|step| !seen.put(step.target.index())));
-    let mut next = start;
-    while let Some(&Edge { label, target }) = row.get(next) {
-        let unseen = lts.tau_successors(target).filter(|state| !seen.put(state.index()));
-        row.extend(unseen.map(|target| Edge { label, target }));
-        next += 1;
-    }
-    row[start..].iter().for_each(|step| seen.remove(step.target.index()));
 }
 
 /// The tree of the runs of at most `depth` steps, numbered breadth first. A node carries what the

@@ -198,6 +198,12 @@ impl Definition {
         self.uses(Moves::Weak) || self.uses(Moves::Rooted) || self.is_branching()
     }
 
+    /// Whether one step of it depends on all that a state reaches by `tau`, as weak answers and
+    /// divergence do.
+    pub(crate) fn looks_past_taus(&self) -> bool {
+        self.abstracts_from_tau() || !self.errors.is_empty()
+    }
+
     /// The coarsest equivalence known to change no verdict when a side is minimised by it.
     /// Looking backward or along agents sees what minimising would lose.
     pub(crate) fn invariance(&self) -> Option<Equivalence> {

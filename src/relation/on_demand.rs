@@ -10,10 +10,10 @@ use fixedbitset::FixedBitSet;
 
 use super::characteristic::{Characteristic, Request, Style, characterize};
 use super::decide::{minimised, pairs};
-use super::{Decision, Definition, LabelOrder, Moves, Reduced, Side, Wanted};
+use super::{Decision, Definition, LabelOrder, Reduced, Side, Wanted};
 use crate::base::{Context, Id, Result};
 use crate::logic::{Plan, Product};
-use crate::model::{LabelId, Lts, Rows, Space, StateId};
+use crate::model::{LabelId, Space, StateId};
 use crate::solve::Solution;
 
 /// `None` if both sides turn out finite, or grow past half the limit, before there is an answer.
@@ -96,18 +96,9 @@ fn explored_part<'a>(space: &Space<'a>, definition: &Definition) -> Reduced<'a> 
         return Reduced::same(lts);
     }
     let mut unexplored = FixedBitSet::with_capacity(space.state_count());
-    let (mut rows, mut row) = (Rows::default(), Vec::new());
-    for state in (0..space.state_count()).map(StateId::new) {
-        unexplored.set(state.index(), !space.is_expanded(state));
-        row.extend_from_slice(space.row(state));
-        rows.push_row(&mut row);
-    }
-    let lts = Lts::new(space.labels().clone(), rows, space.initial());
-    // Weak answers and divergence are not known where `tau` steps lead to the unexplored.
-    if definition.uses(Moves::Weak)
-        || definition.uses(Moves::Rooted)
-        || !definition.errors.is_empty()
-    {
+    unexplored.extend((0..space.state_count()).filter(|&it| !space.is_expanded(StateId::new(it))));
+    let lts = space.to_numbered_lts();
+    if definition.looks_past_taus() {
         let mut pending: Vec<usize> = unexplored.ones().collect();
         while let Some(state) = pending.pop() {
             let before = lts

@@ -5,7 +5,7 @@ use hashbrown::HashMap;
 use super::Moves;
 use super::refine::Graph;
 use crate::base::{Id, Interner, id_type, reach};
-use crate::model::{Edge, LabelId, Labels, LabelsBuilder, Lts, Marking, StateId};
+use crate::model::{Edge, LabelId, Labels, LabelsBuilder, Lts, Marking, StateId, Staying};
 
 id_type!(Colour);
 
@@ -76,7 +76,8 @@ impl<'a> Pair<'a> {
         let mut edges = match moves {
             Moves::Step | Moves::Ordered => lts.rows().row(state).to_vec(),
             Moves::Backward => lts.reversed().row(state).to_vec(),
-            Moves::Weak | Moves::Rooted => weak_steps(lts, state, moves),
+            Moves::Weak => lts.weak_steps(state, Staying::Allowed).collect(),
+            Moves::Rooted => lts.weak_steps(state, Staying::Excluded).collect(),
             Moves::Agent => {
                 let confused = |(index, name): (usize, &str)| {
                     let classes = lts
@@ -158,26 +159,4 @@ impl LabelOrder {
 
 fn reached<'a>(edges: &'a HashMap<String, Vec<String>>, name: &'a str) -> Vec<&'a str> {
     reach([name], |name| edges.get(name).into_iter().flatten().map(String::as_str))
-}
-
-/// The states that `from` reach by any number of `tau` steps, breadth first.
-fn tau_closure(lts: &Lts, from: impl IntoIterator<Item = StateId>) -> Vec<StateId> {
-    reach(from, |state| lts.tau_successors(state))
-}
-
-/// The `Weak` or `Rooted` moves of one state, by label.
-pub(super) fn weak_steps(lts: &Lts, state: StateId, moves: Moves) -> Vec<Edge> {
-    let mut steps: Vec<Edge> =
-        tau_closure(lts, [state]).into_iter().flat_map(|it| lts.rows().row(it)).copied().collect();
-    if moves == Moves::Weak {
-        steps.push(Edge { label: LabelId::TAU, target: state });
-    }
-    steps.sort_unstable();
-    let closed = |alike: &[Edge]| {
-        let label = alike[0].label;
-        tau_closure(lts, alike.iter().map(|edge| edge.target))
-            .into_iter()
-            .map(move |target| Edge { label, target })
-    };
-    steps.chunk_by(|a, b| a.label == b.label).flat_map(closed).collect()
 }

@@ -38,8 +38,7 @@ pub(crate) fn check_room_for_approximants(space: &mut Space) -> Result<()> {
 /// The table, for a whole model that has passed [`check_room_for_approximants`].
 pub(crate) fn approximants(product: &Product) -> Result<String> {
     let system = &product.plan.system;
-    let mut terms = reach([system.root], |term| system.dependencies(term).iter().copied());
-    terms.sort_unstable();
+    let terms = system.terms_below(system.root);
     let mut variables = system.ordered_variables();
     variables.retain(|&it| terms.binary_search(&system.variables[it].term).is_ok());
     if terms.len() > MOST_SUBFORMULAE {

@@ -16,7 +16,7 @@ const PREAMBLE: &str = include_str!("templates/preamble.tex");
 /// How many characters of .mcf text fill a line once they are typeset.
 const WIDTH: usize = 100;
 /// TeX holds a whole display in memory.
-const MOST_LINES_A_DISPLAY: usize = 40;
+pub(super) const MOST_LINES_A_DISPLAY: usize = 40;
 /// A box much wider than this many characters is beyond TeX's largest dimension.
 const LONGEST_NAME: usize = 500;
 const GREEK: [&str; 25] = [

@@ -10,7 +10,7 @@ use super::wording::{self, Wording};
 use super::{Format, html, latex, text};
 use crate::base::{Context, Id, Limits, Result};
 use crate::gauss::{Derivation, Elimination, Rule, Standing, Step, most_shown, too_much_to_show};
-use crate::logic::{Origin, Piece, Plan, Printer, Sign, System, TermId, Token, VarId};
+use crate::logic::{Piece, Plan, Printer, Sign, System, TermId, VarId};
 use crate::model::{Lts, Space, StateId};
 use crate::solve::Global;
 
@@ -161,12 +161,7 @@ fn frames(
     for (number, step) in derivation.steps.iter().enumerate() {
         let mut rows = Vec::new();
         for line in &step.lines {
-            let variable = &system.variables[line.variable];
-            let mut left = printer.pieces(variable.term, variable.term)?;
-            if variable.origin != Origin::Definition {
-                let text = format!("{} ", variable.sign.keyword()).into();
-                left.insert(0, Piece { token: Token::Sign(variable.sign), text, is_marked: false });
-            }
+            let left = printer.heading(line.variable)?;
             let right = printer.pieces(line.body, line.before)?;
             rows.push(Row {
                 variable: line.variable,

@@ -103,18 +103,14 @@ impl<'a> Input<'a> {
             return Err(error.with_help("unpack it first; only gzip is read directly"));
         }
         let is_control = |byte: &&u8| matches!(byte, 0..=8 | 14..=25 | 28..=31);
-        let zero = memchr::memchr(0, &self.head);
+        let has_zero = self.head.contains(&0);
         // A label may hold control characters, so they alone do not make a known format binary.
         let is_noise = self.head.iter().filter(is_control).count() * 16 > self.head.len()
-            && (zero.is_some() || Kind::of(self) == Kind::Unknown);
+            && (has_zero || Kind::of(self) == Kind::Unknown);
         let is_foreign = matches!(extension(name).as_str(), "bcg" | "lts")
-            && (zero.is_some() || matches!(Kind::of(self), Kind::Unknown | Kind::Property));
+            && (has_zero || matches!(Kind::of(self), Kind::Unknown | Kind::Property));
         if !is_noise && !is_foreign {
-            let Some(zero) = zero else { return Ok(()) };
-            let before = Source::new(name, decode(&self.head[..zero]));
-            let place = Span::new(before.text.len(), before.text.len());
-            let error = before.error(place, "a zero byte, which no text has");
-            return Err(error.with_help("is the file damaged, or binary?"));
+            return Ok(());
         }
         let (what, help) = match extension(name).as_str() {
             "bcg" => ("a binary BCG file of CADP", "convert it with `bcg_io FILE.bcg FILE.aut`"),
@@ -161,7 +157,10 @@ impl<'a> Input<'a> {
             Some(text) => Source::new(self.name, text),
             None => Source::new(self.name, text),
         };
-        source.without_zero_byte()
+        match memchr::memchr(0, source.text.as_bytes()) {
+            Some(at) => Err(Error::zero_byte().at(source.place(Span::new(at, at + 1)))),
+            None => Ok(source),
+        }
     }
 }
 

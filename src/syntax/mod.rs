@@ -9,6 +9,6 @@ mod sniff;
 mod source;
 
 pub(crate) use input::{Input, decode, extension};
-pub(crate) use parsing::{Spanned, generated_parser, syntax_error, tokens};
+pub(crate) use parsing::{Spanned, generated_parser, stray_character, syntax_error, tokens};
 pub(crate) use sniff::Kind;
 pub(crate) use source::{Source, Span};

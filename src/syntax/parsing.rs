@@ -34,7 +34,7 @@ where
 }
 
 /// The error for a character, at byte `at`, that starts no token.
-pub(super) fn stray_character(source: &Source, at: usize) -> Error {
+pub(crate) fn stray_character(source: &Source, at: usize) -> Error {
     let start = source.text.floor_char_boundary(at);
     let character = source.text[start..].chars().next().unwrap_or(' ');
     let message = match character {

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::base::{Error, Place, Result};
+use crate::base::{Error, Place};
 
 /// A range of bytes in a [`Source`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -39,16 +39,6 @@ impl Source {
             text = text.replace("\r\n", "\n").replace('\r', "\n");
         }
         Self { name: name.into(), text }
-    }
-
-    /// Refuses a zero byte, which no reader would take back in what mufix writes.
-    pub(super) fn without_zero_byte(self) -> Result<Self> {
-        match memchr::memchr(0, self.text.as_bytes()) {
-            Some(at) => {
-                Err(self.error(Span::new(at, at + 1), "a text file cannot hold a zero byte"))
-            }
-            None => Ok(self),
-        }
     }
 
     pub(crate) fn slice(&self, span: Span) -> &str {

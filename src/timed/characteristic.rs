@@ -12,6 +12,7 @@ use crate::base::{Arena, Limits, Result};
 use crate::logic::{Atom, ClockConstraint, Comparison, Direction, Mode, NameSet, Origin, Path};
 use crate::logic::{Polarity, Sign, Symbol, System, Term, TermId};
 use crate::model::LabelId;
+use crate::relation::Side;
 use crate::syntax::property::is_plain_name;
 
 /// The relations between timed automata.
@@ -21,14 +22,7 @@ pub(crate) enum TimedRelation {
     FasterThan,
 }
 
-/// Where in the relation the characterised automaton stands.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Side {
-    Left,
-    Right,
-}
-
-/// Its variables are those of `automaton.reachable()`, and its first clocks are the automaton's.
+/// For `automaton` at `side` of the relation. Its variables are those of `automaton.reachable()`, and its first clocks are the automaton's.
 pub(crate) fn characteristic(
     automaton: &Automaton,
     relation: TimedRelation,

@@ -1,12 +1,13 @@
 //! Comparing two timed automata, by checking the left's characteristic system on the right.
 
 use super::automaton::{Automaton, LocationId};
-use super::characteristic::{Side, TimedRelation, characteristic};
+use super::characteristic::{TimedRelation, characteristic};
 use super::engine::{Branching, Ending, Event, Game, Moment, Play, Solution};
 use super::run::Run;
 use crate::base::{Context, Id, Result};
 use crate::evidence::Explanation;
 use crate::logic::{Mode, Path, Printer, Term, TermId};
+use crate::relation::Side;
 
 pub(crate) fn compare(
     left: &Automaton,

@@ -11,7 +11,7 @@ mod tchecker;
 mod zones;
 
 pub(crate) use automaton::Automaton;
-pub(crate) use characteristic::{Side, TimedRelation, characteristic};
+pub(crate) use characteristic::{TimedRelation, characteristic};
 pub(crate) use check::check;
 pub(crate) use compare::compare;
 pub(crate) use dot::write_dot;

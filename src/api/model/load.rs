@@ -17,7 +17,7 @@ pub enum Document {
     /// A model, timed or not.
     Model(Model),
     /// A formula or an equation system.
-    Property(Box<Property>),
+    Property(Property),
 }
 
 impl Workbench {
@@ -27,7 +27,7 @@ impl Workbench {
         let input = self.open(path.as_ref())?;
         Ok(match Kind::of(&input) {
             Kind::Property | Kind::Unknown if !timed::recognises(&input) => {
-                Document::Property(Box::new(self.read_property(input)?))
+                Document::Property(self.read_property(input)?)
             }
             _ => Document::Model(self.read_model(input)?),
         })

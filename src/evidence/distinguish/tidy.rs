@@ -3,15 +3,8 @@
 use hashbrown::HashMap;
 
 use super::{Builder, States};
-use crate::base::{Arena, reach};
+use crate::base::Arena;
 use crate::logic::{Origin, Sign, System, Term, TermId};
-
-/// The terms below `root`, each after its operands.
-fn parts_of(system: &System, root: TermId) -> Vec<TermId> {
-    let mut parts = reach([root], |term| system.dependencies(term).iter().copied());
-    parts.sort_unstable();
-    parts
-}
 
 impl Builder<'_> {
     /// Drops operands for as long as the whole still tells the two states apart.
@@ -19,7 +12,7 @@ impl Builder<'_> {
         // Each attempt rebuilds the formula, so a large one is left as it was built.
         const LARGEST: usize = 1 << 10;
         'again: loop {
-            let parts = parts_of(&self.system, formula);
+            let parts = self.system.terms_below(formula);
             for &junction in parts.iter().rev().filter(|_| parts.len() <= LARGEST) {
                 let Term::Junction(mode, operands) = self.system.terms.get(junction) else {
                     continue;
@@ -65,7 +58,7 @@ impl Builder<'_> {
 pub(super) fn name_shared_parts(system: &mut System, formula: TermId) {
     const LARGEST_REPEATED: usize = 3;
     const LARGEST_LINE: usize = 40;
-    let parts = parts_of(system, formula);
+    let parts = system.terms_below(formula);
     let mut uses: Arena<TermId, u32> = vec![0; system.terms.len()].into();
     parts.iter().flat_map(|&part| system.dependencies(part)).for_each(|&child| uses[child] += 1);
     let fixpoints = system.variables.ids();

@@ -6,8 +6,9 @@ use hashbrown::HashMap;
 use indexmap::IndexSet;
 
 use super::{NAME_WIDTH, Player, Rules, Turn};
-use crate::base::{Error, Id, Result, clipped};
-use crate::logic::{Direction, Mode, Move, Origin, Plan, Position, Printer, Product, Shape, Sign};
+use crate::base::{Error, Result, clipped};
+use crate::evidence::narrate::label_name;
+use crate::logic::{Mode, Move, Origin, Plan, Position, Printer, Product, Shape, Sign};
 use crate::logic::{Term, TermId};
 use crate::model::Space;
 use crate::solve::Solution;
@@ -68,15 +69,8 @@ impl<'a> CheckingGame<'a> {
     }
 
     fn words(&self, step: &Move) -> String {
-        let spelling = |label| clipped(self.space.labels().spelling(label), NAME_WIDTH);
-        let label = match step.along {
-            None => return self.caption(step.to.term).to_owned(),
-            Some((Direction::Forward, label)) => spelling(label),
-            Some((Direction::Backward, label)) => format!("~{}", spelling(label)),
-            Some((Direction::Agent, agent)) => {
-                format!("@{}", self.space.annotations().agents[agent.index()].name)
-            }
-        };
+        let Some(along) = step.along else { return self.caption(step.to.term).to_owned() };
+        let label = clipped(&label_name(&self.space, along), NAME_WIDTH);
         format!("-{label}-> {}", self.state(step.to))
     }
 

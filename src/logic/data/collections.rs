@@ -7,10 +7,6 @@ use super::{Block, Eval, Evaluator, Frame, PASS_DATA, ValueId};
 use crate::logic::{Cover, Mode};
 use crate::syntax::property::ast::{Declaration, ExprId, Operator};
 
-fn opposite(cover: Cover) -> Cover {
-    if cover == Cover::Only { Cover::Except } else { Cover::Only }
-}
-
 impl Evaluator<'_> {
     pub(super) fn is_list(&mut self, value: ValueId) -> Eval<bool> {
         let value = self.inspect(value)?;
@@ -97,7 +93,7 @@ impl Evaluator<'_> {
 
     pub(super) fn complement(&mut self, set: ValueId) -> Eval<ValueId> {
         let (cover, members) = self.set(set)?;
-        Ok(self.values.compound(Head::Set(opposite(cover)), &members))
+        Ok(self.values.compound(Head::Set(cover.opposite()), &members))
     }
 
     /// Union, difference or intersection.

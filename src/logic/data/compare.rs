@@ -12,14 +12,7 @@ use crate::syntax::property::ast::ExprId;
 
 /// The outcome of comparing with zero, if all numbers within the bounds agree on it.
 fn against_zero(comparison: Comparison, Interval(low, high): Interval) -> Option<bool> {
-    let holds = |sign: i128| match comparison {
-        Comparison::Less => sign < 0,
-        Comparison::AtMost => sign <= 0,
-        Comparison::Equal => sign == 0,
-        Comparison::Unequal => sign != 0,
-        Comparison::AtLeast => sign >= 0,
-        Comparison::Greater => sign > 0,
-    };
+    let holds = |sign: i128| comparison.holds(sign, 0);
     let first = holds(low.signum());
     (low.signum()..=high.signum()).all(|sign| holds(sign) == first).then_some(first)
 }

@@ -13,7 +13,7 @@ use super::signature::{Kind, SortRef};
 use super::unknown::Ordinal;
 use super::value::{Head, Value, Word};
 use super::{Evaluator, UnitId, ValueId, is_built_in};
-use crate::base::{Diagnostic, Interner, clipped, deep, nearest};
+use crate::base::{Diagnostic, Interner, deep};
 use crate::syntax::Span;
 use crate::syntax::property::ast::{Call, Declaration, Expr, ExprId, Pattern, PatternId};
 
@@ -120,12 +120,8 @@ impl<'a> Evaluator<'a> {
                 } else {
                     format!("({})", vec!["_"; arity].join(", "))
                 };
-                let mut warning =
-                    Diagnostic::new(format!("the model has no action `{name}{blanks}`"));
-                let near =
-                    nearest(name, self.alphabet.names.iter().skip(1).map(|it| it.1.as_str()));
-                warning.help = near.map(|near| format!("the nearest is `{}`", clipped(near, 80)));
-                warning
+                Diagnostic::new(format!("the model has no action `{name}{blanks}`"))
+                    .with_nearest(name, self.alphabet.names.iter().skip(1).map(|it| it.1.as_str()))
             });
         }
         for (&argument, column) in call.arguments.iter().zip(columns) {

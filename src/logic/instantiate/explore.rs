@@ -71,8 +71,12 @@ impl Reached {
         !self.many.put(state.index())
     }
 
+    /// Sorted, since their order decides how a process that is made on demand is numbered.
     fn states(&self) -> Vec<StateId> {
-        self.few.iter().copied().chain(self.many.ones().map(StateId::new)).collect()
+        let mut states: Vec<StateId> =
+            self.few.iter().copied().chain(self.many.ones().map(StateId::new)).collect();
+        states.sort_unstable();
+        states
     }
 }
 

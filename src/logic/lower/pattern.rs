@@ -1,7 +1,8 @@
 //! Lowers what stands inside a modality: regular formulae to paths, action formulae to name sets.
 
 use super::Lowering;
-use crate::base::{Diagnostic, Error, Result, clipped, nearest};
+use crate::base::{Diagnostic, Error, Result, clipped};
+use crate::logic::names::NameSetBuilder;
 use crate::logic::{Direction, NameSet, Path, PathId};
 use crate::model::label::canonical;
 use crate::syntax::Span;
@@ -76,14 +77,14 @@ impl Lowering<'_> {
                 Err(self.ast.source.error(self.ast.nodes.patterns[id].span, "agents carry no data"))
             }
             Some(hole) => Ok(hole),
-            None => self.name_set(id, direction),
+            None => self.name_set(id, direction).map(NameSetBuilder::finish),
         }
     }
 
-    fn name_set(&mut self, id: PatternId, direction: Direction) -> Result<NameSet> {
+    fn name_set(&mut self, id: PatternId, direction: Direction) -> Result<NameSetBuilder> {
         let node = &self.ast.nodes.patterns[id];
         self.nested(|this| match &node.kind {
-            Pattern::Constant(value) => Ok(NameSet::constant(*value)),
+            Pattern::Constant(value) => Ok(NameSetBuilder::constant(*value)),
             Pattern::Not(inner) => Ok(this.name_set(*inner, direction)?.complement()),
             &Pattern::Binary(connective, left, right) => {
                 let (left, right) =
@@ -98,7 +99,7 @@ impl Lowering<'_> {
                 Ok(this.named(&this.ast.nodes.names[*name], direction, node.span))
             }
             Pattern::Action(parts) if let Some(value) = this.constant(parts) => {
-                Ok(NameSet::constant(value))
+                Ok(NameSetBuilder::constant(value))
             }
             Pattern::Action(parts) if let Some(label) = this.label(parts) => {
                 Ok(this.named(&label, direction, node.span))
@@ -108,7 +109,7 @@ impl Lowering<'_> {
     }
 
     /// The set of one label or agent, with a warning if the model lacks it.
-    fn named(&mut self, spelling: &str, direction: Direction, span: Span) -> NameSet {
+    fn named(&mut self, spelling: &str, direction: Direction, span: Span) -> NameSetBuilder {
         const MOST_WARNINGS: usize = 5;
         let name =
             if direction == Direction::Agent { spelling.into() } else { canonical(spelling) };
@@ -121,15 +122,18 @@ impl Lowering<'_> {
             && self.missing.len() < MOST_WARNINGS
             && self.missing.insert(symbol)
         {
-            let (what, near) = match direction {
-                Direction::Agent => ("agent", nearest(&name, known.agents.iter().copied())),
-                _ => ("action", nearest(&name, known.labels.names().skip(1))),
+            let missing = |what: &str| {
+                let message = format!("the model has no {what} `{}`", clipped(&name, 80));
+                Diagnostic::new(message).at(self.ast.source.place(span))
             };
-            let message = format!("the model has no {what} `{}`", clipped(&name, 80));
-            let mut warning = Diagnostic::new(message).at(self.ast.source.place(span));
-            warning.help = near.map(|near| format!("the nearest is `{}`", clipped(near, 80)));
-            self.context.warn(warning);
+            self.context.warn(match direction {
+                Direction::Agent => {
+                    missing("agent").with_nearest(&name, known.agents.iter().copied())
+                }
+                _ if known.labels.is_hidden(&name) => missing("action").with_help("--tau hides it"),
+                _ => missing("action").with_nearest(&name, known.labels.names().skip(1)),
+            });
         }
-        NameSet::only([symbol])
+        NameSetBuilder::one(symbol)
     }
 }

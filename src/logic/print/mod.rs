@@ -10,7 +10,7 @@ use std::fmt::Write;
 
 use hashbrown::{HashMap, HashSet};
 
-use super::{Atom, Origin, Presence, Symbol, System, Term, TermId, VarId};
+use super::{Atom, Origin, Presence, Symbol, System, Term, TermId, VarId, Variable};
 use crate::base::{Arena, Error, MAX_TEXT_BYTES, Result, deep};
 use crate::syntax::property::is_plain_name;
 pub(crate) use piece::{Piece, Token};
@@ -126,7 +126,7 @@ impl<'a> Printer<'a> {
         if self.out.len() <= self.width {
             return Ok(());
         }
-        Err(Error::fixed_limit(format!("the text would take more than {} bytes", self.width)))
+        Err(Error::too_long_a_text(self.width as u64))
     }
 
     /// Calls each binder after its variable, as in `X = nu X. f`. Names go to the outermost first.
@@ -144,6 +144,18 @@ impl<'a> Printer<'a> {
         self.changed_term(term, before, Level::Top);
         self.check_width()?;
         Ok(self.pieces.take().unwrap_or_default())
+    }
+
+    /// The tokens before an equation's `=`: its sign, if it was written with one, and its name.
+    pub(crate) fn heading(&mut self, variable: VarId) -> Result<Vec<Piece>> {
+        let Variable { sign, origin, term, .. } = self.system.variables[variable];
+        let text = format!("{} ", sign.keyword()).into();
+        let sign = Piece { token: Token::Sign(sign), text, is_marked: false };
+        Ok((origin != Origin::Definition)
+            .then_some(sign)
+            .into_iter()
+            .chain(self.pieces(term, term)?)
+            .collect())
     }
 
     /// A subformula for a message, cut to about `width` characters.

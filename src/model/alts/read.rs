@@ -50,7 +50,7 @@ struct Reader<'a> {
     source: &'a Source,
     context: &'a Context,
     states: Interner<StateId, String>,
-    labels: LabelsBuilder<'a>,
+    labels: LabelsBuilder,
     arrows: HashMap<&'a str, LabelId>,
     transitions: Vec<(StateId, Edge)>,
     initial: Option<StateId>,

@@ -41,6 +41,14 @@ struct Cursor<'a> {
 }
 
 impl<'a> Cursor<'a> {
+    fn new(line: &'a [u8]) -> Result<Self, Box<Fault>> {
+        let cursor = Self { line, at: 0 };
+        match memchr::memchr(0, line) {
+            Some(at) => Err(cursor.fault(Error::zero_byte(), at..at + 1)),
+            None => Ok(cursor),
+        }
+    }
+
     /// What is left, after any blanks.
     fn rest(&mut self) -> &'a [u8] {
         loop {
@@ -118,11 +126,6 @@ impl<'a> Cursor<'a> {
                 _ => return Err(self.expected("a label, bare or in plain quotes, and a target")),
             },
         };
-        if label.contains(&0) {
-            return Err(
-                self.fault(Error::input("this label holds a zero byte"), self.at..self.at + length)
-            );
-        }
         if label.len() > MAX_LABEL_BYTES {
             return Err(self.fault(too_long(), self.at..self.at + length));
         }
@@ -141,7 +144,7 @@ pub(super) fn too_long() -> Error {
 }
 
 pub(super) fn header(line: &[u8]) -> Result<Header, Box<Fault>> {
-    let mut cursor = Cursor { line, at: 0 };
+    let mut cursor = Cursor::new(line)?;
     if !cursor.rest().get(..3).is_some_and(|word| word.eq_ignore_ascii_case(b"des")) {
         return Err(cursor.expected("the header `des (initial, transitions, states)`"));
     }
@@ -160,7 +163,7 @@ pub(super) fn header(line: &[u8]) -> Result<Header, Box<Fault>> {
 }
 
 pub(super) fn transition(line: &[u8], states: u64) -> Result<(u32, &[u8], u32), Box<Fault>> {
-    let mut cursor = Cursor { line, at: 0 };
+    let mut cursor = Cursor::new(line)?;
     cursor.symbol(b'(')?;
     let source = cursor.state(states)?;
     cursor.symbol(b',')?;

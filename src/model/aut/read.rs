@@ -101,7 +101,7 @@ struct Reader<'a, 'input> {
     header: &'a Header,
     context: &'a Context,
     chunks: Mutex<Chunks<'input>>,
-    collected: Mutex<Collected<'a>>,
+    collected: Mutex<Collected>,
     turn_passed: Condvar,
 }
 
@@ -150,18 +150,18 @@ enum Sources {
     Each(Vec<StateId>),
 }
 
-struct Collected<'a> {
+struct Collected {
     turn: usize,
     lines: usize,
-    labels: LabelsBuilder<'a>,
+    labels: LabelsBuilder,
     transitions: u64,
     edges: Vec<Edge>,
     sources: Sources,
     failure: Option<Error>,
 }
 
-impl<'a> Collected<'a> {
-    fn new(labels: LabelsBuilder<'a>, lines: usize) -> Self {
+impl Collected {
+    fn new(labels: LabelsBuilder, lines: usize) -> Self {
         let sources = Sources::Offsets(vec![0]);
         Self { turn: 0, lines, labels, transitions: 0, edges: Vec::new(), sources, failure: None }
     }

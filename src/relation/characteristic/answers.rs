@@ -10,8 +10,7 @@ use hashbrown::HashMap;
 use super::{Generator, Request};
 use crate::base::{Components, Id, Result, deep};
 use crate::logic::{Mode, Symbol, Term, TermId};
-use crate::model::{LabelId, StateId};
-use crate::relation::pair::weak_steps;
+use crate::model::{LabelId, StateId, Staying};
 use crate::relation::{Goal, Moves};
 
 type Answers = Rc<[(Symbol, TermId)]>;
@@ -41,7 +40,7 @@ impl Generator<'_> {
         let lts = self.request.lts;
         let mut spelt_out = match moves {
             Moves::Backward => lts.reversed().row(state).to_vec(),
-            Moves::Weak => weak_steps(lts, state, moves),
+            Moves::Weak => lts.weak_steps(state, Staying::Allowed).collect(),
             _ => Vec::new(),
         };
         spelt_out.sort_unstable();

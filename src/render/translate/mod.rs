@@ -35,7 +35,7 @@ fn check_length(text: &str) -> Result<()> {
     if text.len() as u64 <= MAX_TEXT_BYTES {
         return Ok(());
     }
-    Err(Error::fixed_limit(format!("the text would take more than {MAX_TEXT_BYTES} bytes")))
+    Err(Error::too_long_a_text(MAX_TEXT_BYTES))
 }
 
 /// An equation for each fixpoint.

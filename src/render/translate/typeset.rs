@@ -5,8 +5,8 @@ use std::fmt::Write;
 use super::check_size;
 use crate::base::{Limits, Result};
 use crate::gauss::{Elimination, Order};
-use crate::logic::{Origin, Piece, Printer, System, Token};
-use crate::render::latex::formula;
+use crate::logic::{Origin, Piece, Printer, System};
+use crate::render::latex::{MOST_LINES_A_DISPLAY, formula};
 use crate::render::notation::Notation;
 use crate::render::wrap::wrap;
 
@@ -18,8 +18,6 @@ const PREAMBLE: &str = "\\documentclass{article}
 ";
 /// How many characters of .mcf text fill a line once they are typeset.
 const WIDTH: usize = 70;
-/// TeX holds a whole display in memory.
-const MOST_LINES_A_DISPLAY: usize = 40;
 
 /// The two sides of an equation. A formula has no left.
 type Row = [Vec<Piece>; 2];
@@ -31,13 +29,9 @@ fn equation_rows(system: &System) -> Result<Vec<Row>> {
     if order.first().is_none_or(|&first| system.variables[first].term != system.root) {
         rows.push([Vec::new(), printer.pieces(system.root, system.root)?]);
     }
-    for variable in order.iter().map(|&it| &system.variables[it]) {
-        let mut left = printer.pieces(variable.term, variable.term)?;
-        if variable.origin != Origin::Definition {
-            let (token, text) = (Token::Sign(variable.sign), variable.sign.keyword().into());
-            left.insert(0, Piece { token, text, is_marked: false });
-        }
-        rows.push([left, printer.pieces(variable.body, variable.body)?]);
+    for variable in order {
+        let body = system.variables[variable].body;
+        rows.push([printer.heading(variable)?, printer.pieces(body, body)?]);
     }
     Ok(rows)
 }

@@ -3,8 +3,7 @@
 use logos::Logos;
 
 use crate::base::{Context, Diagnostic, Result};
-use crate::syntax::parsing::stray_character;
-use crate::syntax::{Source, Span, Spanned};
+use crate::syntax::{Source, Span, Spanned, stray_character};
 
 #[rustfmt::skip]
 #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]

@@ -5,7 +5,6 @@ use super::network::*;
 use crate::base::Result;
 use crate::logic::Comparison;
 use crate::syntax::Span;
-use crate::timed::zones::negated;
 
 impl Builder<'_> {
     fn expr(&mut self, form: Form, kind: Type, span: Span) -> ExprId {
@@ -94,7 +93,7 @@ impl Builder<'_> {
         match (kind, form) {
             (Type::Integer, _) => Ok(self.expr(Form::Not(operand), kind, mark.to(span))),
             (_, Form::Compare(left, comparison, right)) => {
-                self.compare(left, negated(comparison), right)
+                self.compare(left, comparison.negated(), right)
             }
             _ => Err(self
                 .source

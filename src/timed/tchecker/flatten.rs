@@ -62,7 +62,7 @@ struct Flattening<'a> {
     context: &'a Context,
     states: Interner<LocationId, State>,
     locations: Arena<LocationId, Location>,
-    labels: LabelsBuilder<'a>,
+    labels: LabelsBuilder,
     step_labels: HashMap<Vec<EventId>, LabelId>,
     faults: IndexMap<(Span, Trouble), Fault, DefaultHashBuilder>,
     /// Words stored, steps tried and rounds of loops, each of which counts as a position.

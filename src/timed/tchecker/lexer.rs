@@ -3,8 +3,8 @@
 
 use logos::{Lexer, Logos};
 
-use crate::base::Result;
-use crate::syntax::{Source, Span, Spanned};
+use crate::base::{Error, Result};
+use crate::syntax::{Source, Span, Spanned, stray_character};
 
 #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
 #[logos(skip r"[ \t\f\u{a0}\u{feff}]+")]
@@ -106,16 +106,14 @@ impl<'a> Tokens<'a> {
         }
     }
 
-    fn unexpected(&self) -> crate::base::Error {
+    fn unexpected(&self) -> Error {
         let (source, start) = (self.source, self.lexer.span().start);
         let rest = &source.text[source.text.floor_char_boundary(start)..];
         if rest.starts_with("||") {
             let error = source.unsupported(Span::new(start, start + 2), "`||` in a condition");
             return error.with_help("write one edge for each alternative");
         }
-        let character = rest.chars().next().unwrap_or(' ');
-        let message = format!("unexpected character `{}`", character.escape_debug());
-        source.error(Span::new(start, start + character.len_utf8()), message)
+        stray_character(source, start)
     }
 }
 

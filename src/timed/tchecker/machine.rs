@@ -4,7 +4,7 @@ use super::network::*;
 use crate::base::deep;
 use crate::syntax::Span;
 use crate::timed::automaton::Offsets;
-use crate::timed::zones::{Clock, MAX_CONSTANT, Test, checked_constant, holds};
+use crate::timed::zones::{Clock, MAX_CONSTANT, Test, checked_constant};
 
 /// Of all the loops of one step together.
 pub(super) const MAX_ROUNDS: usize = 1_000_000;
@@ -127,7 +127,7 @@ impl<'a> Machine<'a> {
                 ))
             }
             Form::Compare(left, comparison, right) => {
-                Ok(holds(self.value(left)?, comparison, self.value(right)?).into())
+                Ok(comparison.holds(self.value(left)?, self.value(right)?).into())
             }
             Form::Not(operand) => Ok((self.value(operand)? == 0).into()),
             Form::And(left, right) => {

@@ -35,32 +35,9 @@ pub(crate) struct Test {
     pub(crate) constant: i64,
 }
 
-/// The comparison that holds exactly where `comparison` does not.
-pub(crate) fn negated(comparison: Comparison) -> Comparison {
-    match comparison {
-        Comparison::Less => Comparison::AtLeast,
-        Comparison::AtMost => Comparison::Greater,
-        Comparison::Equal => Comparison::Unequal,
-        Comparison::Unequal => Comparison::Equal,
-        Comparison::AtLeast => Comparison::Less,
-        Comparison::Greater => Comparison::AtMost,
-    }
-}
-
-pub(crate) fn holds(left: i64, comparison: Comparison, right: i64) -> bool {
-    match comparison {
-        Comparison::Less => left < right,
-        Comparison::AtMost => left <= right,
-        Comparison::Equal => left == right,
-        Comparison::Unequal => left != right,
-        Comparison::AtLeast => left >= right,
-        Comparison::Greater => left > right,
-    }
-}
-
 impl Test {
     pub(crate) fn negated(self) -> Self {
-        Self { comparison: negated(self.comparison), ..self }
+        Self { comparison: self.comparison.negated(), ..self }
     }
 
     /// The same test where `count` other clocks come first.
@@ -73,7 +50,7 @@ impl Test {
     /// The same test with a real clock in front, or its value if no clock matters to it.
     pub(crate) fn normalised(self) -> Result<Self, bool> {
         if self.clock == self.minus {
-            return Err(holds(0, self.comparison, self.constant));
+            return Err(self.comparison.holds(0, self.constant));
         }
         if self.clock != Clock::ZERO {
             return Ok(self);

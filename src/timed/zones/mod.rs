@@ -5,9 +5,7 @@ mod federation;
 mod point;
 mod zone;
 
-pub(super) use bound::{
-    Clock, MAX_CONSTANT, Test, checked_constant, holds, negated, too_large_a_constant,
-};
+pub(super) use bound::{Clock, MAX_CONSTANT, Test, checked_constant, too_large_a_constant};
 pub(super) use federation::Federation;
 pub(super) use point::{Point, Time};
 pub(super) use zone::{Widening, Zone};

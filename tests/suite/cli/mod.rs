@@ -101,6 +101,8 @@ fn every_command_answers_json_with_one_object() {
         ("characterize m.aut --closed", "formula"),
         ("reduce m.aut -o r.aut", "states"),
         ("relations sim", "definition"),
+        ("eliminate -e X=<a>X", "formula"),
+        ("info -e <a>true", "modal_depth"),
     ] {
         let object: Value =
             serde_json::from_str(&folder.run(&format!("{arguments} --json")).out).unwrap();
@@ -140,6 +142,8 @@ fn a_slip_in_a_command_is_named() {
         Folder::with(&[("m.aut", LOOP), ("r.rel", "relation r { require not left.divrge; }")]);
     for (arguments, code, message) in [
         ("check m.aut -e true --evidence - --json", 2, "name a file"),
+        ("compare - -", 2, "one model"),
+        ("check m.aut -e <a>true --tau a", 1, "--tau hides it"),
         ("characterize m.aut -o f.hml", 2, "as .mcf"),
         ("check m.aut m.aut", 2, "m.aut is a model"),
         ("check m.aut <a>true", 2, "after -e"),

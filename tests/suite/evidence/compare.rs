@@ -75,7 +75,7 @@ proptest! {
     fn a_comparison_can_be_certified(sides in pair(5), name in prop::sample::select(&naive::NAMES[..])) {
         let (bench, [left, right]) = (Workbench::new(), sides.each_ref().map(Process::text));
         let compared = compare_with([&left, &right], &relation(name), |it| it.certificate = true);
-        let property = bench.comparison_property(&model(&left), &model(&right), &relation(name), false).unwrap();
+        let property = bench.comparison_property(&model(&left), &model(&right), &relation(name), &Default::default()).unwrap();
         let verification = bench.verify(compared.certificate.unwrap(), &model(&right), &property).unwrap();
         prop_assert_eq!((verification.claim, verification.flaw), (compared.holds, None));
     }

@@ -213,3 +213,16 @@ fn hiding_a_label_hides_it_in_the_order_too() {
             .holds
     );
 }
+
+#[test]
+fn an_infinite_process_has_approximants() {
+    let (bench, mut options) = (Workbench::new(), mufix::CharacterizeOptions::default());
+    options.depth = Some(3);
+    let system = bench.characterize(&model("P = up.(down.0 | P);"), &relation("bisim"), &options);
+    let system = system.unwrap().to_string();
+    let counter = |most: usize| {
+        let steps = (0..most).map(|at| format!("{at} -up-> {0}; {0} -down-> {at};", at + 1));
+        format!("init 0; {}", String::from_iter(steps))
+    };
+    assert_eq!([2, 3].map(|most| crate::support::holds(&counter(most), &system)), [false, true]);
+}

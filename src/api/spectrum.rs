@@ -1,0 +1,43 @@
+//! Comparing two models by every relation.
+
+use super::relation::Kind;
+use super::{CompareOptions, Model, Relation, Workbench};
+use crate::base::Result;
+
+/// One relation's verdicts in [`Workbench::spectrum`]. Either may have met a limit.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct SpectrumRow {
+    /// The relation.
+    pub relation: Relation,
+    /// Whether (left, right) is in it.
+    pub left_right: Result<bool>,
+    /// Whether (right, left) is.
+    pub right_left: Result<bool>,
+}
+
+impl Workbench {
+    /// Where two models stand in the spectrum: a row for each built-in relation that suits them.
+    pub fn spectrum(&self, left: &Model, right: &Model) -> Result<Vec<SpectrumRow>> {
+        let bisimilarity = self.relation(left.default_relation())?;
+        if left.timed().is_some() != right.timed().is_some() {
+            return Err(bisimilarity.misfit(right));
+        }
+        let names = Relation::catalogue().flat_map(|(name, _)| match name.split_once(':') {
+            None => vec![name.to_owned()],
+            Some((family, "N")) => (2..=3).map(|levels| format!("{family}:{levels}")).collect(),
+            Some(_) => Vec::new(),
+        });
+        let mut relations = names.map(|name| self.relation(&name)).collect::<Result<Vec<_>>>()?;
+        relations
+            .retain(|relation| matches!(relation.kind, Kind::Timed(_)) == left.timed().is_some());
+        let row = |relation: Relation| {
+            let [left_right, right_left] = [[left, right], [right, left]].map(|[first, second]| {
+                self.compare(first, second, &relation, &CompareOptions::default())
+                    .map(|it| it.holds)
+            });
+            SpectrumRow { relation, left_right, right_left }
+        };
+        Ok(relations.into_iter().map(row).collect())
+    }
+}

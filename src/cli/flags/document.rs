@@ -1,0 +1,130 @@
+//! The flags of the commands that write steps or documents.
+
+use std::path::{Path, PathBuf};
+
+use anstream::adapter::strip_str;
+use clap::ValueEnum;
+use mufix::{EliminateOptions, Eliminated, Format, Order, Result};
+use serde_json::json;
+
+use crate::cli::output::{has_extension, is_standard};
+use crate::cli::shell::Shell;
+
+#[derive(Clone, Copy, ValueEnum)]
+enum OrderName {
+    /// Never expand a variable under its own binder, where the signs allow it
+    Auto,
+    /// Close, substitute and drop, from the last equation to the first
+    Given,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum FormatName {
+    /// For a terminal or an .mcf file
+    Text,
+    /// A whole LaTeX document
+    Latex,
+    /// One page to step through, which needs no other file
+    Html,
+}
+
+/// What is written, and where.
+#[derive(clap::Args)]
+pub(in crate::cli) struct DocumentArgs {
+    /// Show the system after each rule
+    #[arg(long)]
+    pub(in crate::cli) steps: bool,
+    /// What to write [default: by the extension of the output, else text]
+    #[arg(long, value_enum)]
+    format: Option<FormatName>,
+    /// Write to this file
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+}
+
+impl DocumentArgs {
+    pub(in crate::cli) fn format(&self) -> Format {
+        match self.format {
+            Some(FormatName::Text) => Format::Text,
+            Some(FormatName::Latex) => Format::Latex,
+            Some(FormatName::Html) => Format::Html,
+            None if self.ends_in("tex") => Format::Latex,
+            None if self.ends_in("html") || self.ends_in("htm") => Format::Html,
+            None => Format::Text,
+        }
+    }
+
+    /// The output, unless it is standard output.
+    pub(in crate::cli) fn file(&self) -> Option<&Path> {
+        self.output.as_deref().filter(|path| !is_standard(path))
+    }
+
+    fn ends_in(&self, extension: &str) -> bool {
+        self.file().is_some_and(|path| has_extension(path, extension))
+    }
+
+    /// Writes steps, LaTeX or a page. Only a terminal gets colour.
+    pub(in crate::cli) fn write(&self, shell: &Shell, document: &str) -> Result<()> {
+        match self.file() {
+            Some(path) => shell.write_text(&strip_str(document).to_string(), path),
+            None => shell.print(document),
+        }
+    }
+}
+
+/// The flags of every command that eliminates.
+#[derive(clap::Args)]
+pub(in crate::cli) struct StepArgs {
+    /// Which variables are expanded where
+    #[arg(long, value_enum, default_value = "auto")]
+    order: OrderName,
+    #[command(flatten)]
+    document: DocumentArgs,
+}
+
+impl StepArgs {
+    pub(in crate::cli) fn options(&self) -> EliminateOptions {
+        let mut options = EliminateOptions::default();
+        options.steps = self.document.steps;
+        options.format = self.document.format();
+        options.order = match self.order {
+            OrderName::Auto => Order::Auto,
+            OrderName::Given => Order::Given,
+        };
+        options
+    }
+
+    pub(in crate::cli) fn output(&self) -> Option<&Path> {
+        self.document.output.as_deref()
+    }
+
+    /// Writes the result. `header` is comment lines for the top of an .mcf file.
+    pub(in crate::cli) fn emit(
+        &self,
+        shell: &Shell,
+        header: &str,
+        eliminated: &Eliminated,
+    ) -> Result<()> {
+        let Eliminated { formula, size, document, .. } = eliminated;
+        let is_text = self.document.format() == Format::Text;
+        let is_formula = is_text && !self.document.steps;
+        let path = self.output().unwrap_or(Path::new("-"));
+        if shell.json && is_standard(path) {
+            let document = (!is_formula).then(|| strip_str(document).to_string());
+            let object = json!({"formula": formula, "size": size, "document": document});
+            return shell.print(&format!("{object}\n"));
+        }
+        if is_formula {
+            shell.write_text(&format!("{header}{formula}"), path)?;
+        } else if is_text && self.document.ends_in("mcf") {
+            // The file stays a property that can be checked.
+            let steps = strip_str(document).to_string();
+            let comment = |line| format!("% {line}").trim_end().to_owned() + "\n";
+            let comments: String = steps.lines().map(comment).collect();
+            shell.write_text(&format!("{header}{comments}{formula}"), path)?;
+        } else {
+            self.document.write(shell, document)?;
+        }
+        shell.answer(|| json!({"formula": formula, "size": size}), String::new)
+    }
+}

@@ -67,14 +67,13 @@ fn game() -> impl Strategy<Value = String> {
     let operand = (prop::sample::select(&["", "", "<a>", "[b]"][..]), 0..12usize);
     let equation = (any::<[bool; 2]>(), prop::collection::vec(operand, 1..4));
     prop::collection::vec(equation, 2..12).prop_map(|equations| {
-        let line =
-            |(at, ([greatest, all], operands)): (usize, &([bool; 2], Vec<(&str, usize)>))| {
-                let operands =
-                    operands.iter().map(|(step, to)| format!("{step}X{}", to % equations.len()));
-                let body = Vec::from_iter(operands).join(if *all { " && " } else { " || " });
-                format!("{} X{at} = {body};\n", if *greatest { "nu" } else { "mu" })
-            };
-        equations.iter().enumerate().map(line).collect()
+        let lines = equations.iter().enumerate().map(|(at, ([greatest, all], operands))| {
+            let operands =
+                operands.iter().map(|(step, to)| format!("{step}X{}", to % equations.len()));
+            let body = Vec::from_iter(operands).join(if *all { " && " } else { " || " });
+            format!("{} X{at} = {body};\n", if *greatest { "nu" } else { "mu" })
+        });
+        lines.collect()
     })
 }
 

@@ -2,6 +2,7 @@
 
 mod certificate;
 mod compare;
+mod play;
 
 use mufix::{CheckOptions, Checked, Engine, Workbench};
 use proptest::prelude::*;

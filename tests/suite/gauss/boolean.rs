@@ -8,15 +8,15 @@ use super::steps_of;
 use crate::support::cases;
 use crate::support::shell::Folder;
 
-pub(super) const METHODS: [Method; 2] = [Method::Auto, Method::Gauss];
+pub const METHODS: [Method; 2] = [Method::Auto, Method::Gauss];
 
-pub(super) fn solve(text: &str, method: Method, steps: Option<Format>) -> mufix::Result<Solved> {
+pub fn solve(text: &str, method: Method, steps: Option<Format>) -> mufix::Result<Solved> {
     let (bench, mut options) = (Workbench::new(), SolveOptions::default());
     (options.method, options.all, options.steps) = (method, true, steps);
     bench.solve(&bench.parse_boolean_system("input", text)?, &options)
 }
 
-pub(super) fn true_in(text: &str, method: Method) -> Vec<String> {
+pub fn true_in(text: &str, method: Method) -> Vec<String> {
     solve(text, method, None).unwrap_or_else(|error| panic!("{error}\n{text}")).holds_in.unwrap()
 }
 

@@ -1,9 +1,7 @@
-//! Gauss elimination, its documents, and `solve`.
+//! Gauss elimination, of modal and of Boolean systems.
 
-mod boolean;
-mod documents;
+pub mod boolean;
 mod elimination;
-mod games;
 mod limits;
 mod naive;
 
@@ -11,8 +9,8 @@ use mufix::{EliminateOptions, Eliminated, Format, Order, Workbench};
 
 use crate::support::{model, property};
 
-const THREE_STATES: &str = include_str!("../../../bench-models/three-states.aut");
-const THREE_EQUATIONS: &str = "
+pub const THREE_STATES: &str = include_str!("../../../bench-models/three-states.aut");
+pub const THREE_EQUATIONS: &str = "
     Xs = <b>Xt && [b]Xt && [!b]false;
     Xt = <a>Xs && <a>Xu && [a](Xs || Xu) && [!a]false;
     Xu = <c>Xt && [c]Xt && [!c]false;";
@@ -23,12 +21,12 @@ fn try_closed(system: &str, order: Order) -> mufix::Result<Eliminated> {
     Workbench::new().eliminate(&property(system), None, &options)
 }
 
-fn closed(system: &str, order: Order) -> Eliminated {
+pub fn closed(system: &str, order: Order) -> Eliminated {
     try_closed(system, order).unwrap_or_else(|error| panic!("{error}\n{system}"))
 }
 
 /// Without colour.
-fn document(system: &str, on: Option<&str>, order: Order, format: Format) -> String {
+pub fn document(system: &str, on: Option<&str>, order: Order, format: Format) -> String {
     let mut options = EliminateOptions::default();
     (options.order, options.steps, options.format) = (order, true, format);
     let eliminated =

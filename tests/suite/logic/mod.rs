@@ -1,5 +1,7 @@
 //! The property language without data: how it is read, printed and measured.
 
+mod data;
+
 use mufix::{EliminateOptions, Workbench};
 
 use crate::support::{holds, property};

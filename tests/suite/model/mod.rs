@@ -5,7 +5,6 @@ mod aut;
 mod ccs;
 mod ccs_semantics;
 mod dot;
-mod files;
 mod fsm;
-mod graph;
+pub mod graph;
 mod transform;

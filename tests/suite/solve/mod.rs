@@ -1,5 +1,7 @@
 //! Both engines, against the definitions.
 
+mod games;
+
 use mufix::{CheckOptions, EliminateOptions, Order, Workbench};
 use proptest::prelude::*;
 

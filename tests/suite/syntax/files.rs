@@ -4,7 +4,7 @@ use std::io::Write;
 
 use mufix::{ErrorKind, Workbench};
 
-use super::graph::{Graph, refusal};
+use crate::model::graph::{Graph, refusal};
 use crate::support::model;
 use crate::support::shell::Folder;
 

@@ -1,14 +1,16 @@
 //! Every translation says what its source says.
 
+mod classical;
+
 use mufix::{CheckOptions, ErrorKind, Limits, SolveOptions, Translation, Workbench};
 use proptest::collection::vec;
 use proptest::prelude::*;
 
-use super::classical::satisfying;
 use crate::support::formula::{Formula, Regular, System, system};
 use crate::support::process::{Process, States, process};
 use crate::support::shell::Folder;
 use crate::support::{cases, model, property};
+use classical::satisfying;
 
 const TARGETS: [Translation; 7] = [
     Translation::Equations,

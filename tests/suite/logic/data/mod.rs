@@ -1,8 +1,7 @@
-//! Data in properties, and CAAL's dialect.
+//! Data in properties.
 
 mod declarations;
 mod expressions;
-mod hml;
 mod instantiation;
 mod twin;
 

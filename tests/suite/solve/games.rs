@@ -4,7 +4,7 @@ use mufix::{ErrorKind, Method};
 use proptest::collection::vec;
 use proptest::prelude::*;
 
-use super::boolean::{METHODS, solve, true_in};
+use crate::gauss::boolean::{METHODS, solve, true_in};
 use crate::support::cases;
 use crate::support::shell::Folder;
 

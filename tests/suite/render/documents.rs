@@ -2,7 +2,7 @@
 
 use mufix::{Format, Order};
 
-use super::{THREE_EQUATIONS, THREE_STATES, closed, document};
+use crate::gauss::{THREE_EQUATIONS, THREE_STATES, closed, document};
 use crate::support::shell::Folder;
 
 const AWKWARD_MODEL: &str = "des (0,1,1)\n(0,\"</script><b>&\\input{x}%$\u{1b}[1m\",0)\n";

@@ -1,0 +1,4 @@
+//! Encodings and formats of files, and dialects.
+
+mod files;
+mod hml;

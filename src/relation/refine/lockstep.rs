@@ -1,10 +1,9 @@
 //! Strong bisimilarity of deterministic processes, in near-linear time (Hopcroft and Karp).
 
-use fixedbitset::FixedBitSet;
-
 use super::Graph;
-use crate::base::{Id, both};
-use crate::model::{LabelId, Rows, StateId};
+use super::relaid::Relaid;
+use crate::base::Id;
+use crate::model::StateId;
 
 /// Union-find with path halving. A state's entry is its parent plus one, or 0 for a root.
 struct Classes(Vec<u32>);
@@ -47,60 +46,14 @@ pub(crate) fn in_lockstep(graph: &Graph, colours: &[u32], start: [StateId; 2]) -
     if let Some(walked) = walk(graph, colours, start, graph.state_count() / 256 + (1 << 10)) {
         return walked;
     }
-    let [left, right] = graph.parts();
-    let (own, other) =
-        both(graph.state_count(), || along_paths(left.rows), || along_paths(right.rows));
-    let after_own = |state: &StateId| StateId::new(own.1.len() + state.index());
-    let originals: Vec<StateId> =
-        own.1.iter().copied().chain(other.1.iter().map(after_own)).collect();
-    let colours: Vec<u32> =
-        originals.iter().map_while(|state| colours.get(state.index()).copied()).collect();
-    let start =
-        start.map(|state| StateId::new(originals.iter().take_while(|&&it| it != state).count()));
-    match walk(
-        &Graph::new((&own.0, left.labels), Some((&other.0, right.labels))),
-        &colours,
-        start,
-        usize::MAX,
-    ) {
+    let relaid = Relaid::new(graph);
+    let start = start.map(|state| relaid.image(state));
+    match walk(&relaid.graph(), &relaid.permuted(colours), start, usize::MAX) {
         Some(Walk::Apart(way)) => {
-            Walk::Apart(way.into_iter().map(|pair| pair.map(|it| originals[it.index()])).collect())
+            Walk::Apart(way.into_iter().map(|pair| pair.map(|it| relaid.original(it))).collect())
         }
         walked => walked.unwrap_or(Walk::Choice),
     }
-}
-
-/// A copy in which a state mostly lies just before its first successor, and what each of its states was.
-/// Many stretches of a path are followed at once, as in list ranking, so their cache misses overlap.
-fn along_paths(rows: &Rows) -> (Rows, Vec<StateId>) {
-    const WALKERS: usize = 64;
-    let mut seen = FixedBitSet::with_capacity(rows.state_count());
-    let (mut stretches, mut order) =
-        (vec![Vec::new(); WALKERS], Vec::with_capacity(rows.state_count()));
-    let (mut heads, mut starts) = ([StateId(0); WALKERS], rows.states());
-    while order.len() < rows.state_count() {
-        rows.warm(&heads);
-        for (head, stretch) in heads.iter_mut().zip(&mut stretches) {
-            let onward = rows
-                .row(*head)
-                .first()
-                .map(|edge| edge.target)
-                .filter(|it| !stretch.is_empty() && !seen.put(it.index()));
-            if onward.is_none() {
-                order.append(stretch);
-            }
-            if let Some(next) = onward.or_else(|| starts.find(|it| !seen.put(it.index()))) {
-                stretch.push(next);
-                *head = next;
-            }
-        }
-    }
-    let mut images = vec![StateId(0); order.len()];
-    order.iter().enumerate().for_each(|(image, state)| images[state.index()] = StateId::new(image));
-    let mut copy = Rows::with_capacity(rows.state_count(), rows.edge_count());
-    copy.push_rows_of(rows, &order);
-    copy.retarget(&images, Some(LabelId::TAU));
-    (copy, order)
 }
 
 /// Gives up after `patience` steps along a single path, where waiting for memory is all its work.

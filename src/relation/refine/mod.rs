@@ -4,6 +4,7 @@ mod condense;
 mod graph;
 mod lockstep;
 mod partition;
+mod relaid;
 mod rounds;
 mod schedule;
 mod signature;

@@ -77,6 +77,12 @@ impl Partition {
         partition
     }
 
+    /// The same blocks, of states that have been renumbered.
+    pub(super) fn renumber(&mut self, block_of: Vec<BlockId>) {
+        self.history.block_of = block_of;
+        self.relist();
+    }
+
     /// Lists every block afresh, without the states that have left it.
     fn relist(&mut self) {
         self.members = Vec::new();

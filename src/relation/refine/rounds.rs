@@ -6,6 +6,7 @@ use std::sync::atomic::AtomicU32;
 use rayon::prelude::*;
 
 use super::partition::{BlockId, History, Partition};
+use super::relaid::Relaid;
 use super::schedule::{Scheduler, Work};
 use super::signature::{Grouper, Round};
 use super::{Graph, Sketch, Taus};
@@ -59,56 +60,83 @@ pub(crate) fn refine(
     stop: Stop,
     context: &Context,
 ) -> Refinement {
-    let states = graph.state_count();
-    let mut partition = Partition::new(states, colours);
-    let groups: Vec<AtomicU32> =
-        (0..if taus == Taus::Inert { states } else { 0 }).map(|_| AtomicU32::new(0)).collect();
-    let (mut work, mut grouper, mut splits) =
-        (Work::default(), Grouper::default(), Splits::default());
-    let mut scheduler: Option<Scheduler> = None;
-    // Predecessors cost about as much as a round over half the states, so until then rounds are full.
-    let (mut spare_states, mut last_full_round) = (states / 2, states);
-    for time in 1..=stop.after_rounds.unwrap_or(u32::MAX) {
-        if stop.is_reached(&partition.history)
-            || time > 1 && partition.moved.is_empty() && scheduler.is_none()
-        {
-            break;
-        }
-        let many_moved = time == 1 || partition.moved.len() > states / 8;
-        if many_moved || last_full_round < spare_states {
-            spare_states -= if many_moved { 0 } else { last_full_round };
-            scheduler.iter_mut().for_each(Scheduler::forget);
-            work.of_every_block(&partition);
-            last_full_round = work.states.len() + states / 16;
-        } else {
-            let new = || Scheduler::new(graph, taus, stop.after_rounds.is_none());
-            scheduler.get_or_insert_with(new).plan(&partition, &mut work);
-        }
-        if work.runs.is_empty() {
-            break;
-        }
-        partition.moved.clear();
-        let round = Round { graph, history: &partition.history, groups: &groups };
-        if work.states.len() < 2 * TASK_STATES {
-            splits.find(&round, &mut grouper, &work.runs, &mut work.states, usize::MAX);
-            splits.apply(&mut partition, &work.runs, &work.states, time);
-        } else {
-            let giant = (work.states.len() / 4).max(8 * TASK_STATES);
-            let mut tasks = tasks(&mut work);
-            tasks.par_iter_mut().with_max_len(1).for_each(|(runs, states, splits)| {
-                splits.find(&round, &mut Grouper::default(), runs, states, giant);
-            });
-            tasks.iter().for_each(|(runs, states, splits)| {
-                splits.apply(&mut partition, runs, states, time)
-            });
-        }
-        if work.states.len() > TASK_STATES || time.is_multiple_of(1 << 10) {
-            context.progress("refining", partition.history.block_count(), "classes");
-        }
+    let partition = Partition::new(graph.state_count(), colours);
+    let mut rounds = Rounds { partition, taus, time: 0, has_put_off: false, context };
+    // So many rounds are mostly of a state or two along a path. Inert steps need their order kept.
+    let patience =
+        if taus == Taus::Visible { (1 << 10) + graph.state_count() / 256 } else { usize::MAX };
+    if !rounds.run(graph, stop, patience) {
+        let relaid = Relaid::new(graph);
+        rounds.partition.renumber(relaid.permuted(&rounds.partition.history.block_of));
+        let once_parted = stop.once_parted.map(|states| states.map(|it| relaid.image(it)));
+        rounds.run(&relaid.graph(), Stop { once_parted, ..stop }, usize::MAX);
+        rounds.partition.history.block_of = relaid.restored(&rounds.partition.history.block_of);
     }
-    Refinement {
-        history: partition.history,
-        times_are_levels: !scheduler.is_some_and(|it| it.has_put_off),
+    Refinement { history: rounds.partition.history, times_are_levels: !rounds.has_put_off }
+}
+
+struct Rounds<'a> {
+    partition: Partition,
+    taus: Taus,
+    /// How many have been taken.
+    time: u32,
+    has_put_off: bool,
+    context: &'a Context,
+}
+
+impl Rounds<'_> {
+    /// Starts with a round over every state. Returns false if it takes more rounds than `patience`.
+    fn run(&mut self, graph: &Graph, stop: Stop, patience: usize) -> bool {
+        let Self { partition, taus, time, has_put_off, context } = self;
+        let states = graph.state_count();
+        let groups: Vec<AtomicU32> =
+            (0..if *taus == Taus::Inert { states } else { 0 }).map(|_| AtomicU32::new(0)).collect();
+        let (mut work, mut grouper, mut splits) = <(Work, Grouper, Splits)>::default();
+        let mut scheduler: Option<Scheduler> = None;
+        // Predecessors cost about as much as a round over half the states, so until then rounds are full.
+        let (mut spare_states, mut last_full_round) = (states / 2, states);
+        for taken in 0..patience {
+            let is_stable = taken > 0 && partition.moved.is_empty() && scheduler.is_none();
+            if is_stable || stop.is_reached(&partition.history) || Some(*time) == stop.after_rounds
+            {
+                return true;
+            }
+            let many_moved = taken == 0 || partition.moved.len() > states / 8;
+            if many_moved || last_full_round < spare_states {
+                spare_states -= if many_moved { 0 } else { last_full_round };
+                scheduler.iter_mut().for_each(Scheduler::forget);
+                work.of_every_block(partition);
+                last_full_round = work.states.len() + states / 16;
+            } else {
+                let new = || Scheduler::new(graph, *taus, stop.after_rounds.is_none());
+                let scheduler = scheduler.get_or_insert_with(new);
+                scheduler.plan(partition, &mut work);
+                *has_put_off |= scheduler.has_put_off;
+            }
+            if work.runs.is_empty() {
+                return true;
+            }
+            *time += 1;
+            partition.moved.clear();
+            let round = Round { graph, history: &partition.history, groups: &groups };
+            if work.states.len() < 2 * TASK_STATES {
+                splits.find(&round, &mut grouper, &work.runs, &mut work.states, usize::MAX);
+                splits.apply(partition, &work.runs, &work.states, *time);
+            } else {
+                let giant = (work.states.len() / 4).max(8 * TASK_STATES);
+                let mut tasks = tasks(&mut work);
+                tasks.par_iter_mut().with_max_len(1).for_each(|(runs, states, splits)| {
+                    splits.find(&round, &mut Grouper::default(), runs, states, giant);
+                });
+                tasks.iter().for_each(|(runs, states, splits)| {
+                    splits.apply(partition, runs, states, *time)
+                });
+            }
+            if work.states.len() > TASK_STATES || time.is_multiple_of(1 << 10) {
+                context.progress("refining", partition.history.block_count(), "classes");
+            }
+        }
+        false
     }
 }
 

@@ -168,3 +168,21 @@ fn long_deterministic_paths_compare_whatever_their_numbering() {
     assert!(related([&path(1, TAU), &path(2011, TAU)], &relation("bisim")));
     assert!(!related([&path(17, TAU), &path(2011, 1)], &relation("bisim")));
 }
+
+/// A choice at the start keeps the walk in lockstep out, and rounds lay the path out instead.
+#[test]
+fn a_long_scattered_path_is_refined_level_by_level() {
+    let path = |factor: usize, length: usize| {
+        let place = |step: usize| step * factor % 3001;
+        let steps = (0..length).map(|step| (place(step), 1, place(step + 1)));
+        Process { states: 3001, steps: steps.chain([(0, 1, place(length))]).collect(), notes: None }
+            .text()
+    };
+    assert!(related([&path(1, 3000), &path(1234, 3000)], &relation("bisim")));
+    assert_eq!(reduced_states(&path(1234, 3000), "bisim"), 3001);
+    let compared = compare_with([&path(77, 2999), &path(1234, 3000)], &relation("bisim"), |it| {
+        it.evidence = true
+    });
+    let formula = crate::support::property(&compared.explanation.unwrap().formula.unwrap());
+    assert_eq!(Workbench::new().property_info(&formula).unwrap().modal_depth, 3000);
+}

@@ -1,0 +1,91 @@
+//! A graph laid out along its paths, for work that goes one state at a time and would otherwise
+//! wait for memory at each.
+
+use fixedbitset::FixedBitSet;
+
+use super::Graph;
+use super::graph::Part;
+use crate::base::{Id, both};
+use crate::model::{LabelId, Rows, StateId};
+
+pub(super) struct Relaid<'a> {
+    parts: [(Rows, &'a [LabelId]); 2],
+    originals: Vec<StateId>,
+}
+
+impl<'a> Relaid<'a> {
+    pub(super) fn new(graph: &Graph<'a>) -> Self {
+        let copy = |part: Part| {
+            if part.range().is_empty() { Default::default() } else { along_paths(part.rows) }
+        };
+        let [first, second] = graph.parts();
+        let ((own, mut originals), (other, later)) =
+            both(graph.state_count(), || copy(first), || copy(second));
+        originals
+            .extend(later.iter().map(|state| StateId::new(second.range().start + state.index())));
+        Self { parts: [(own, first.labels), (other, second.labels)], originals }
+    }
+
+    /// Its rows are in the order of their labels, but not of their targets.
+    pub(super) fn graph(&self) -> Graph<'_> {
+        let [first, second] = self.parts.each_ref().map(|(rows, labels)| (rows, *labels));
+        Graph::new(first, Some(second))
+    }
+
+    pub(super) fn original(&self, state: StateId) -> StateId {
+        self.originals[state.index()]
+    }
+
+    /// Takes a pass over the states.
+    pub(super) fn image(&self, original: StateId) -> StateId {
+        StateId::new(self.originals.iter().take_while(|&&it| it != original).count())
+    }
+
+    /// A value for each original state, or for none, in the new order.
+    pub(super) fn permuted<T: Copy>(&self, values: &[T]) -> Vec<T> {
+        self.originals.iter().map_while(|state| values.get(state.index()).copied()).collect()
+    }
+
+    /// The inverse of [`Relaid::permuted`].
+    pub(super) fn restored<T: Copy>(&self, values: &[T]) -> Vec<T> {
+        let mut restored = values.to_vec();
+        self.originals
+            .iter()
+            .zip(values)
+            .for_each(|(state, &value)| restored[state.index()] = value);
+        restored
+    }
+}
+
+/// A copy in which a state mostly lies just before its first successor, and what each of its states was.
+/// Many stretches of a path are followed at once, as in list ranking, so their cache misses overlap.
+fn along_paths(rows: &Rows) -> (Rows, Vec<StateId>) {
+    const WALKERS: usize = 64;
+    let mut seen = FixedBitSet::with_capacity(rows.state_count());
+    let (mut stretches, mut order) =
+        (vec![Vec::new(); WALKERS], Vec::with_capacity(rows.state_count()));
+    let (mut heads, mut starts) = ([StateId(0); WALKERS], rows.states());
+    while order.len() < rows.state_count() {
+        rows.warm(&heads);
+        for (head, stretch) in heads.iter_mut().zip(&mut stretches) {
+            let onward = rows
+                .row(*head)
+                .first()
+                .map(|edge| edge.target)
+                .filter(|it| !stretch.is_empty() && !seen.put(it.index()));
+            if onward.is_none() {
+                order.append(stretch);
+            }
+            if let Some(next) = onward.or_else(|| starts.find(|it| !seen.put(it.index()))) {
+                stretch.push(next);
+                *head = next;
+            }
+        }
+    }
+    let mut images = vec![StateId(0); order.len()];
+    order.iter().enumerate().for_each(|(image, state)| images[state.index()] = StateId::new(image));
+    let mut copy = Rows::with_capacity(rows.state_count(), rows.edge_count());
+    copy.push_rows_of(rows, &order);
+    copy.retarget(&images, Some(LabelId::TAU));
+    (copy, order)
+}

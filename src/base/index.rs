@@ -55,6 +55,10 @@ impl<I, T> From<Vec<T>> for Arena<I, T> {
 }
 
 impl<I: Id, T> Arena<I, T> {
+    pub(crate) fn reserve(&mut self, more: usize) {
+        self.items.reserve(more);
+    }
+
     pub(crate) fn push(&mut self, item: T) -> I {
         self.items.push(item);
         I::new(self.items.len() - 1)

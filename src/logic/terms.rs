@@ -156,6 +156,12 @@ impl Terms {
         self.stored.len()
     }
 
+    /// Makes room for so many more terms, each an operand once.
+    pub(crate) fn reserve(&mut self, more: usize) {
+        self.stored.reserve(more);
+        self.operands.reserve(more);
+    }
+
     /// The operators of all terms together.
     pub(crate) fn size(&self) -> usize {
         self.stored.len() + self.operands.len()

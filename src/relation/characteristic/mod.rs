@@ -60,6 +60,11 @@ struct Generator<'a> {
 pub(crate) fn characterize(request: Request, context: &Context) -> Result<Characteristic> {
     let mut system = System::default();
     let lts = request.lts;
+    // Growing these step by step would leave a large system's earlier copies behind on the heap.
+    let usual_size = 2 * lts.rows().edge_count() + 3 * lts.state_count();
+    let room = |size: usize| size.min(context.limits.max_size.min(1 << 24) as usize);
+    system.terms.reserve(room(usual_size));
+    system.variables.reserve(room(lts.state_count()));
     let mut generator = Generator {
         request,
         context,

@@ -130,10 +130,20 @@ impl Rows {
         }
     }
 
+    /// Moves the rows of `other` to the end, as they are.
+    pub(crate) fn append(&mut self, other: &mut Self) {
+        let before = self.edges.len() as u32;
+        self.offsets.extend(other.offsets.drain(1..).map(|end| before + end));
+        self.edges.append(&mut other.edges);
+    }
+
     /// Replaces each target by its image. A `tau` step that has become a loop gets `loop_label`,
     /// or goes. The rows are no longer sorted.
     pub(crate) fn retarget(&mut self, images: &[StateId], loop_label: Option<LabelId>) {
         self.edges.iter_mut().for_each(|edge| edge.target = images[edge.target.index()]);
+        if loop_label == Some(LabelId::TAU) {
+            return;
+        }
         self.rewrite(|source, edge, _| {
             match edge == (Edge { label: LabelId::TAU, target: source }) {
                 true => loop_label.map(|label| Edge { label, ..edge }),

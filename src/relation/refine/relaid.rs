@@ -62,19 +62,25 @@ impl<'a> Relaid<'a> {
 fn along_paths(rows: &Rows) -> (Rows, Vec<StateId>) {
     const WALKERS: usize = 64;
     let mut seen = FixedBitSet::with_capacity(rows.state_count());
-    let (mut stretches, mut order) =
-        (vec![Vec::new(); WALKERS], Vec::with_capacity(rows.state_count()));
+    let mut stretches = vec![(Vec::new(), Rows::default()); WALKERS];
+    let mut order = Vec::with_capacity(rows.state_count());
+    let mut copy = Rows::with_capacity(rows.state_count(), rows.edge_count());
     let (mut heads, mut starts) = ([StateId(0); WALKERS], rows.states());
     while order.len() < rows.state_count() {
         rows.warm(&heads);
-        for (head, stretch) in heads.iter_mut().zip(&mut stretches) {
-            let onward = rows
-                .row(*head)
-                .first()
-                .map(|edge| edge.target)
-                .filter(|it| !stretch.is_empty() && !seen.put(it.index()));
-            if onward.is_none() {
-                order.append(stretch);
+        for (head, (stretch, its_rows)) in heads.iter_mut().zip(&mut stretches) {
+            let mut onward = None;
+            if !stretch.is_empty() {
+                its_rows.push_unsorted(rows.row(*head).iter().copied());
+                onward = rows
+                    .row(*head)
+                    .first()
+                    .map(|edge| edge.target)
+                    .filter(|it| !seen.put(it.index()));
+                if onward.is_none() {
+                    order.append(stretch);
+                    copy.append(its_rows);
+                }
             }
             if let Some(next) = onward.or_else(|| starts.find(|it| !seen.put(it.index()))) {
                 stretch.push(next);
@@ -84,8 +90,6 @@ fn along_paths(rows: &Rows) -> (Rows, Vec<StateId>) {
     }
     let mut images = vec![StateId(0); order.len()];
     order.iter().enumerate().for_each(|(image, state)| images[state.index()] = StateId::new(image));
-    let mut copy = Rows::with_capacity(rows.state_count(), rows.edge_count());
-    copy.push_rows_of(rows, &order);
     copy.retarget(&images, Some(LabelId::TAU));
     (copy, order)
 }

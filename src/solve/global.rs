@@ -17,8 +17,8 @@ pub(super) const WORD_BITS: usize = usize::BITS as usize;
 pub(crate) struct Global {
     values: Arena<TermId, FixedBitSet>,
     blocks: Vec<(Layout, Outcome)>,
-    /// The block of each recursive term, and its number there.
-    homes: HashMap<TermId, (usize, u32)>,
+    /// The block of each recursive term.
+    homes: HashMap<TermId, usize>,
     /// The last block, if it was left as soon as the goal was decided.
     unfinished: Option<usize>,
 }
@@ -161,16 +161,13 @@ impl Global {
             )
         })?;
         let mut game = BlockGame::new(graphs, &layout, &self.values);
-        game.goal = goal.and_then(|goal| {
-            let node = layout.terms.iter().position(|&term| term == goal.term)?;
-            Some(layout.vertex(node as u32, goal.state))
-        });
+        game.goal = goal.and_then(|goal| layout.find(goal));
         let outcome = match game.favoured() {
             Some(player) => Outcome::of_one_sign(&game, player),
             None => Outcome::of(&game, context),
         };
         self.unfinished = outcome.is_enough(&game).then_some(self.blocks.len());
-        for (&term, node) in layout.terms.iter().zip(0..) {
+        for (&term, &node) in &layout.node_of {
             let words = &outcome.prover_wins.as_slice()
                 [layout.vertex(node, StateId(0)).index() / WORD_BITS..];
             let words = words[..states.div_ceil(WORD_BITS)].iter().copied();
@@ -180,7 +177,7 @@ impl Global {
             if let Some(last) = self.values[term].as_mut_slice().last_mut() {
                 *last &= usize::MAX >> spare;
             }
-            self.homes.insert(term, (self.blocks.len(), node));
+            self.homes.insert(term, self.blocks.len());
         }
         self.blocks.push((layout, outcome));
         Ok(())
@@ -195,33 +192,23 @@ impl Global {
         if self.values[position.term].contains(position.state.index()) {
             return Some(Mode::Any);
         }
-        match self
-            .unfinished
-            .and_then(|it| self.homes.get(&position.term).filter(|home| home.0 == it))
-        {
-            Some(&(block, node)) => {
-                let (layout, outcome) = &self.blocks[block];
-                outcome.known(layout.vertex(node, position.state))
-            }
+        let unfinished = self.unfinished.map(|block| &self.blocks[block]);
+        match unfinished.and_then(|(layout, outcome)| Some((outcome, layout.find(position)?))) {
+            Some((outcome, vertex)) => outcome.known(vertex),
             None => Some(Mode::All),
         }
     }
 
     pub(super) fn choice(&self, position: Position, moves: &[Move]) -> Option<usize> {
         let home = self.homes.get(&position.term);
-        let recorded = home.and_then(|&(block, node)| {
-            let (layout, outcome) = &self.blocks[block];
-            outcome.choice(layout.vertex(node, position.state)).map(|next| layout.position(next))
-        });
-        if let Some(next) = recorded {
-            return moves.iter().position(|it| it.to == next);
+        if let Some((layout, outcome)) = home.map(|&block| &self.blocks[block])
+            && let Some(next) = outcome.choice(layout.find(position)?)
+        {
+            return moves.iter().position(|it| layout.find(it.to) == Some(next));
         }
         // Either the owner wins by leaving the block, or any move that stays winning will do.
         let wins = |it: &Move| self.winner(it.to) == self.winner(position);
-        let leaves = |it: &Move| {
-            it.along.is_none()
-                && self.homes.get(&it.to.term).map(|home| home.0) != home.map(|home| home.0)
-        };
+        let leaves = |it: &Move| it.along.is_none() && self.homes.get(&it.to.term) != home;
         moves.iter().position(|it| wins(it) && leaves(it)).or_else(|| moves.iter().position(wins))
     }
 }

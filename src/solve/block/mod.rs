@@ -1,20 +1,20 @@
 //! The game of one strongly connected block of terms on a whole model. No edge of it is stored:
 //! a vertex is a term's number above a state's, and its edges are read off the model.
 
+mod layout;
 mod listed;
 mod pace;
 mod sweep;
 
 use std::cell::OnceCell;
-use std::cmp::Reverse;
 
 use fixedbitset::FixedBitSet;
-use hashbrown::HashMap;
 
 use super::{Game, Outcome, Vertex};
 use crate::base::{Arena, Grouped, Id};
-use crate::logic::{Direction, Mode, Plan, Position, Priority, Shape, Step, TermId, favoured};
+use crate::logic::{Direction, Mode, Plan, Priority, Shape, Step, TermId, favoured};
 use crate::model::{Lts, Rows, StateId};
+pub(super) use layout::Layout;
 
 /// A model's edges in each direction, and against it.
 pub(super) struct Graphs<'a> {
@@ -64,40 +64,6 @@ impl<'a> Graphs<'a> {
     }
 }
 
-/// Numbers a block's positions.
-pub(super) struct Layout {
-    /// Highest priority first.
-    pub(super) terms: Vec<TermId>,
-    state_bits: u32,
-}
-
-impl Layout {
-    /// `None` if the block has too many positions to number.
-    pub(super) fn new(members: &[u32], plan: &Plan, states: usize) -> Option<Self> {
-        let mut terms: Vec<TermId> = members.iter().map(|&member| TermId(member)).collect();
-        terms.sort_by_key(|&term| Reverse(plan.priority(term)));
-        // At least a word a term, so that its states can be copied out by words.
-        let stride = states.next_power_of_two().max(usize::BITS as usize);
-        (stride * terms.len() < u32::MAX as usize)
-            .then_some(Self { terms, state_bits: stride.ilog2() })
-    }
-
-    #[inline]
-    pub(super) fn vertex(&self, node: u32, state: StateId) -> Vertex {
-        Vertex(node << self.state_bits | state.0)
-    }
-
-    #[inline]
-    fn split(&self, vertex: Vertex) -> (usize, StateId) {
-        ((vertex.0 >> self.state_bits) as usize, StateId(vertex.0 & ((1 << self.state_bits) - 1)))
-    }
-
-    pub(super) fn position(&self, vertex: Vertex) -> Position {
-        let (node, state) = self.split(vertex);
-        Position { term: self.terms[node], state }
-    }
-}
-
 enum Moves<'a> {
     /// The operands within the block, and where one outside it wins for the owner.
     Junction(Vec<u32>, FixedBitSet),
@@ -128,12 +94,8 @@ impl<'a> BlockGame<'a> {
         layout: &'a Layout,
         values: &Arena<TermId, FixedBitSet>,
     ) -> Self {
-        let plan = graphs.plan;
-        let node_of: HashMap<TermId, u32> = layout.terms.iter().copied().zip(0..).collect();
-        // Every cycle passes a variable, so the other terms may as well have the lowest one's priority.
-        let variables = layout.terms.iter().filter(|&&term| plan.is_variable(term));
-        let lowest = variables.map(|&term| plan.priority(term)).min().unwrap_or(0);
-        let node = |&term: &TermId| {
+        let (plan, node_of) = (graphs.plan, &layout.node_of);
+        let node = |&(term, priority): &(TermId, Priority)| {
             let (owner, moves) = match plan.shape(term) {
                 Shape::Modal(mode, path, body) => {
                     let step = plan.step(path);
@@ -153,10 +115,9 @@ impl<'a> BlockGame<'a> {
                 // On no cycle, and so in no block.
                 Shape::Literal(..) => (Mode::All, Moves::Junction(Vec::new(), FixedBitSet::new())),
             };
-            let priority = plan.priority(term).max(lowest);
             Node { owner, priority, moves, junction_parents: Vec::new(), modal_parents: Vec::new() }
         };
-        let mut nodes: Vec<Node> = layout.terms.iter().map(node).collect();
+        let mut nodes: Vec<Node> = layout.nodes.iter().map(node).collect();
         for parent in 0..nodes.len() {
             match nodes[parent].moves {
                 Moves::Modal(step, _, body) => {
@@ -170,7 +131,7 @@ impl<'a> BlockGame<'a> {
             }
         }
         let mut inside_out: Vec<u32> = (0..nodes.len() as u32).collect();
-        inside_out.sort_by_key(|&node| match layout.terms[node as usize] {
+        inside_out.sort_by_key(|&node| match layout.nodes[node as usize].0 {
             term if plan.is_variable(term) => (true, !term.0),
             term => (false, term.0),
         });

@@ -126,13 +126,20 @@ impl Finder<'_, '_, '_> {
         allowed: impl Fn(TermId) -> bool,
         mut is_end: impl FnMut(&Product, Position, Offer) -> bool,
     ) -> Result<Option<Vec<Move>>> {
+        // The rows of so many waiting positions are read together, so that their cache misses overlap.
+        const BATCH: usize = 128;
         let (plan, winner) = (self.product.plan, self.winner);
         let [mut visited, mut stepped_to] = [(); 2].map(|()| PositionSet::new(self.product));
-        let mut arrivals: Vec<Arrival> = Vec::new();
+        let (mut arrivals, mut taken) = (Vec::<Arrival>::new(), 0);
         // A move within a state costs nothing, and goes to the front.
         let mut queue = VecDeque::from([Arrival { at: from, before: 0 }]);
         while let Some(arrival) = queue.pop_front().filter(|_| arrivals.len() < budget) {
             let (position @ Position { term, state }, before) = (arrival.at, arrivals.len() as u32);
+            taken += 1;
+            if let (0, Some(lts)) = (taken % BATCH, self.product.space.whole()) {
+                let touched = queue.iter().take(BATCH).map(|next| lts.rows().touch(next.at.state));
+                std::hint::black_box(touched.fold(0, |all, it| all ^ it));
+            }
             let is_new = visited.insert(position);
             let is_lost = || self.solution.winner(self.product, position) == Some(winner.dual());
             if !is_new && position != from || plan.is_variable(term) && is_lost() {

@@ -88,7 +88,7 @@ impl Sweeper<'_> {
                 break;
             }
             // A trickle that does not swell is a long path or a long tail, which predecessors do better.
-            let is_hopeless = self.gain < (self.open / 64).min(gain_before + gain_before / 4 + 1);
+            let is_hopeless = self.gain < (self.open / 64).min(gain_before + gain_before / 4 + 8);
             let work = std::mem::take(&mut listed.work) + 8 * game.words() * game.nodes.len();
             spent += if is_hopeless { 6 * work } else { work };
         }

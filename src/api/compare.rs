@@ -6,7 +6,9 @@ use crate::base::{Diagnostic, Error, Result};
 use crate::evidence::{self, Effort, Explanation};
 use crate::model::{DIVERGE, Space};
 use crate::relation::traces::{self, Inclusion};
-use crate::relation::{self, Definition, Equivalence, Moves, Route, Side, Wanted, minimise};
+use crate::relation::{
+    self, Decision, Definition, Equivalence, Moves, Route, Side, Wanted, minimise,
+};
 use crate::syntax::property::ast::Strength;
 use crate::timed;
 
@@ -209,10 +211,31 @@ impl Workbench {
             compared.witness = evidence::witness(whole()?, &decision, definition);
         } else if !decision.related && options.wanted().if_unrelated {
             let effort = if options.evidence { Effort::Full } else { Effort::Brief };
-            compared.explanation =
-                Some(evidence::distinguish(&decision, definition, first, effort, context));
+            let weak = (effort == Effort::Full && definition.is_branching())
+                .then(|| self.weak_reason(&decision, first));
+            let own = || evidence::distinguish(&decision, definition, first, effort, context);
+            compared.explanation = Some(weak.flatten().unwrap_or_else(own));
         }
         Ok(compared)
+    }
+
+    /// A branching formula takes work in the square of what `tau` steps reach. So large processes
+    /// that are not even weakly bisimilar are told apart by that.
+    fn weak_reason(&self, decision: &Decision, first: Side) -> Option<Explanation> {
+        const LARGE: usize = 1 << 18;
+        let (context, models) = (&self.context, decision.sides.each_ref().map(|side| &*side.lts));
+        let is_large =
+            decision.grounds.is_some() && models.iter().any(|lts| lts.rows().edge_count() > LARGE);
+        let Kind::Clauses(weak) = self.relation("weak-bisim").ok().filter(|_| is_large)?.kind
+        else {
+            return None;
+        };
+        let wanted = Wanted { if_related: false, if_unrelated: true, most_pairs: usize::MAX };
+        let decision = relation::decide(models, &weak, Route::Auto, wanted, context)
+            .ok()
+            .filter(|it| !it.related)?;
+        Some(evidence::distinguish(&decision, &weak, first, Effort::Full, context))
+            .filter(|it| it.formula.is_some())
     }
 
     fn by_traces(

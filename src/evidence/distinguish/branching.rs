@@ -1,7 +1,7 @@
 //! Formulae for branching bisimilarity, of the shape `<tau*>(f && <a>g)` and its dual: `f` keeps
 //! the `tau` steps within the block that the two states shared before they were parted.
 
-use super::{Builder, States, diamond_or_box};
+use super::{Builder, MOST_PAIRS, States, diamond_or_box};
 use crate::base::reach;
 use crate::logic::{Mode, Origin, Sign, TermId};
 use crate::model::label::TAU;
@@ -42,13 +42,13 @@ impl Builder<'_> {
         steps.extend(inside.iter().map(|&target| Edge { label: LabelId::TAU, target }));
         steps.sort_unstable();
         steps.dedup();
-        self.work_left[0] = self.work_left[0].checked_sub(steps.len() + beyond.len())?;
+        self.search_left = self.search_left.checked_sub(steps.len() + beyond.len())?;
         Some(Reach { inside, beyond, steps })
     }
 
     pub(super) fn branching(&mut self, goal: Goal, states: States, rank: u32) -> Option<TermId> {
         let reaches = [self.reach(goal, states[0], rank)?, self.reach(goal, states[1], rank)?];
-        let mut best: Option<Challenge> = None;
+        let (mut best, mut pairs): (Option<Challenge>, usize) = (None, 0);
         for side in [Side::Left, Side::Right] {
             let [own, other] = side.first(reaches.each_ref());
             for (&from, edge) in own
@@ -56,8 +56,14 @@ impl Builder<'_> {
                 .iter()
                 .flat_map(|from| self.pair.graph().edges(*from).map(move |it| (from, it)))
             {
+                if best.is_some() && pairs > MOST_PAIRS || pairs > self.search_left {
+                    break;
+                }
                 let answers = Edge::labelled(&other.steps, edge.label).iter().map(|it| it.target);
-                let mut ranks = answers.clone().map(|it| self.rank(goal, [edge.target, it]));
+                let mut ranks = answers
+                    .clone()
+                    .inspect(|_| pairs += 1)
+                    .map(|it| self.rank(goal, [edge.target, it]));
                 let highest = ranks.try_fold(0, |highest, it| {
                     it.filter(|&it| it < rank).map(|it| highest.max(it + 1))
                 });
@@ -68,6 +74,7 @@ impl Builder<'_> {
                 }
             }
         }
+        self.search_left = self.search_left.checked_sub(pairs)?;
         let Some(challenge) = best else {
             let loops = |reach: &Reach| {
                 reach.inside.iter().any(|&it| self.pair.tau_successors(it).any(|next| next == it))

@@ -2,7 +2,7 @@
 
 use hashbrown::HashSet;
 
-use super::{Builder, States, diamond_or_box};
+use super::{Builder, MOST_PAIRS, States, diamond_or_box};
 use crate::base::Id;
 use crate::logic::{Atom, Mode, Polarity, Presence, TermId};
 use crate::model::{Edge, LabelId, StateId};
@@ -39,7 +39,7 @@ impl Builder<'_> {
     /// A state's moves, if they are all known and there is work left for them.
     pub(super) fn moves(&mut self, moves: Moves, state: StateId) -> Option<Vec<Edge>> {
         let edges = self.pair.moves(moves, state);
-        self.work_left[0] = self.work_left[0].checked_sub(edges.len())?;
+        self.search_left = self.search_left.checked_sub(edges.len())?;
         let is_weak = matches!(moves, Moves::Weak | Moves::Rooted);
         let is_known = self.is_explored(state)
             && (!is_weak || edges.iter().all(|it| self.is_explored(it.target)));
@@ -149,8 +149,6 @@ impl Builder<'_> {
         states: States,
         rank: u32,
     ) -> Option<Challenge> {
-        /// Past this many pairs of a challenge and an answer, the first good challenge will do.
-        const MOST_PAIRS: usize = 1 << 12;
         let (side, [own, other]) = (matching.challenger, matching.challenger.first(states));
         let history =
             if let Grounds::Partition(history) = self.grounds { Some(history) } else { None };

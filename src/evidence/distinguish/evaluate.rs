@@ -33,7 +33,7 @@ impl Builder<'_> {
             }
             Term::Var(_) | Term::Reset(..) | Term::Fix(..) => return None,
         };
-        self.work_left[1] = self.work_left[1].checked_sub(1 + cases.len())?;
+        self.evaluation_left = self.evaluation_left.checked_sub(1 + cases.len())?;
         let (decisive, mut value) = (Some(mode == Mode::Any), Some(mode == Mode::All));
         for (term, state) in cases {
             match deep(|| self.value(term, state)) {
@@ -61,7 +61,7 @@ impl Builder<'_> {
 
     /// Where a path of the kinds that distinguishing formulae have leads.
     fn image(&mut self, path: PathId, state: StateId) -> Option<Vec<StateId>> {
-        self.work_left[1].checked_sub(1)?;
+        self.evaluation_left.checked_sub(1)?;
         let taus = |state| self.pair.tau_successors(state);
         let targets = match self.system.terms.paths[path] {
             Path::Step(Direction::Forward, names) => self.steps(Moves::Step, names, state),
@@ -79,7 +79,7 @@ impl Builder<'_> {
                     .is_some_and(|tau| self.system.terms.name_sets[names].contains(tau));
                 let after =
                     reach(before.iter().flat_map(|&it| self.steps(Moves::Step, names, it)), taus);
-                self.work_left[1] = self.work_left[1].saturating_sub(before.len());
+                self.evaluation_left = self.evaluation_left.saturating_sub(before.len());
                 if stays { before } else { after }
             }
             Path::Delay | Path::Sequence(..) | Path::Choice(..) => return None,

@@ -22,6 +22,9 @@ use crate::relation::{
 /// The most pairs of states that a brief formula is built over.
 pub(crate) const BRIEF_PAIRS: usize = 1 << 12;
 
+/// Past this many pairs of a challenge and an answer, the first good challenge will do.
+const MOST_PAIRS: usize = 1 << 12;
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Effort {
     /// Give up on a formula that nobody would read on a screen.
@@ -46,8 +49,9 @@ struct Builder<'a> {
     protected: HashSet<TermId>,
     /// How many more pairs may get a formula.
     pairs_left: usize,
-    /// How many more moves may be looked at, to find formulae and to prune them.
-    work_left: [usize; 2],
+    /// How many more moves may be looked at to find formulae, and how many to evaluate them.
+    search_left: usize,
+    evaluation_left: usize,
 }
 
 /// Says why a pair is unrelated, with a property that holds on the user's left and fails on the
@@ -97,13 +101,14 @@ fn formula(
         values: HashMap::new(),
         protected: HashSet::new(),
         pairs_left,
-        work_left: [work, work / 8],
+        search_left: work,
+        evaluation_left: work / 8,
     };
     let initials = builder.pair.initials();
     let formula = builder.apart(definition.goal(Side::Left), initials)?;
     // A relation of the user's that is not reflexive may have no such formula.
     if matches!(builder.grounds, Grounds::Pairs(_)) {
-        builder.work_left[1] = work;
+        builder.evaluation_left = work;
         if builder.value(formula, initials[0]) == Some(false)
             || builder.value(formula, initials[1]) == Some(true)
         {

@@ -104,3 +104,18 @@ fn shared_parts_are_named_and_not_repeated() {
         "{formula}"
     );
 }
+
+/// A wide fan that does not reduce, and one step that only the left has.
+#[test]
+fn large_processes_that_differ_weakly_too_get_weak_modalities() {
+    let fan = |last: &str| {
+        let steps = (0..270_000).map(|at| format!("(1,a{at},2)\n"));
+        format!("des (0,270003,3)\n(0,tau,1)\n(0,b,2)\n{}(2,{last},2)\n", String::from_iter(steps))
+    };
+    let (left, right) = (fan("c"), fan("d"));
+    let compared =
+        compare_with([&left, &right], &relation("branching-bisim"), |it| it.evidence = true);
+    let formula = compared.explanation.unwrap().formula.unwrap();
+    assert!(formula.contains("<<") || formula.contains("[["), "{formula}");
+    assert_eq!([&left, &right].map(|it| crate::support::holds(it, &formula)), [true, false]);
+}

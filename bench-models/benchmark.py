@@ -149,7 +149,10 @@ class Benchmark:
         row("tau chain, branching", compare("tau-chain 500000", "branching-bisim"))
         row("tau cycle, weak", compare("tau-cycle 500000", "weak-bisim"))
         row("deep difference, bisim", compare("scheduler 13", "bisim", "changed"))
+        row("deep difference, branching", compare("dining 12", "branching-bisim", "changed"))
         row("deep difference, weak", compare("scheduler 12", "weak-bisim", "changed"))
+        row("recurrence in every state", check("random 200000", f"[true*]<true*>{RECURRENCE}", "true"))
+        row("a scattered chain, check", check("chain 1000000 renumbered", "mu X. [true]X", "true"))
         row("alternation depth 5", check("random 200000", DEPTH_5, None))
 
     def evidence(self) -> None:
@@ -163,8 +166,9 @@ class Benchmark:
         ):
             self.ratio(f"explanation, {name}", lambda: job().with_flags("--quiet"), job)
             self.ratio(f"certificate, {name}", lambda: job().with_flags("--quiet"), lambda: job().with_flags(*certificate))
-        differing = compare("scheduler 13", "bisim", "changed")
-        self.ratio("explanation, bisim", lambda: differing.with_flags("--quiet"), lambda: differing)
+        for family, relation in (("scheduler 13", "bisim"), ("dining 12", "branching-bisim")):
+            differing = compare(family, relation, "changed")
+            self.ratio(f"explanation, {relation}", lambda: differing.with_flags("--quiet"), lambda: differing)
 
     def scaling(self) -> None:
         self.heading("change", "before, s", "after, s", "time", "memory")
@@ -175,7 +179,8 @@ class Benchmark:
         for name, job in (
             ("loading", lambda: check("scheduler 15", "true", "true")),
             ("bisim", lambda: compare("random 1000000", "bisim")),
-            ("branching-bisim", lambda: compare("buffers 13", "branching-bisim")),
+            ("branching-bisim", lambda: compare("random 1000000", "branching-bisim")),
+            ("branching-bisim, confluent", lambda: compare("buffers 13", "branching-bisim")),
         ):
             self.ratio(f"2 threads to 1, {name}", lambda: job().with_flags("--threads", "2"), lambda: job().with_flags("--threads", "1"))
 

@@ -43,7 +43,7 @@ mod timed;
 
 pub use api::{
     BooleanSystem, Characteristic, CharacterizeOptions, CheckOptions, Checked, CompareOptions,
-    Compared, Data, Document, EliminateOptions, Eliminated, Method, Model, ModelFormat, ModelInfo,
+    Compared, Data, EliminateOptions, Eliminated, Loaded, Method, Model, ModelFormat, ModelInfo,
     Property, PropertyInfo, Relation, SolveOptions, Solved, SpectrumRow, Translation, Workbench,
 };
 pub use base::{Diagnostic, Error, ErrorKind, Limits, Place, Progress, Result};

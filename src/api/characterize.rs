@@ -67,7 +67,8 @@ impl CharacterizeOptions {
         let verb = if self.co { "fails" } else { "satisfies" };
         let text = format!(
             "Q {verb} this exactly when {pairs} in {}{depth}, where P is {}.",
-            relation.name, model.name
+            relation.name,
+            model.title()
         );
         let has_props = system.terms.atoms.iter().any(|(_, atom)| matches!(atom, Atom::Exactly(_)));
         let leaves_out_props = matches!(relation.kind, Kind::Clauses(_)) && !has_props;
@@ -88,6 +89,7 @@ impl Workbench {
         relation: &Relation,
         options: &CharacterizeOptions,
     ) -> Result<Characteristic> {
+        self.warn_of_idle_hiding();
         self.characterize_against(model, None, relation, options)
     }
 
@@ -173,12 +175,12 @@ impl Workbench {
     /// Turns a characteristic system into one formula, as [`Workbench::eliminate`] does.
     pub fn close(
         &self,
-        characteristic: Characteristic,
+        characteristic: &Characteristic,
         model: Option<&Model>,
         options: &EliminateOptions,
     ) -> Result<Eliminated> {
         self.eliminate_system(
-            characteristic.system,
+            characteristic.system.clone(),
             model.filter(|model| model.timed().is_none()),
             options,
         )

@@ -33,7 +33,7 @@ pub struct CheckOptions {
 }
 
 /// The answer of [`Workbench::check`]. What was asked for and is missing has left a warning.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Checked {
     /// Whether the initial state satisfies the property.
@@ -52,6 +52,13 @@ pub struct Checked {
     pub steps: Option<String>,
 }
 
+impl Checked {
+    fn bare(holds: bool) -> Self {
+        let (holds_in, explanation, evidence, certificate, page, steps) = Default::default();
+        Self { holds, holds_in, explanation, evidence, certificate, page, steps }
+    }
+}
+
 /// The two halves of a model-checking game, and its solution.
 pub(super) struct Settled<'a> {
     pub(super) plan: Plan,
@@ -68,6 +75,7 @@ impl Workbench {
         options: &CheckOptions,
     ) -> Result<Checked> {
         let context = &self.context;
+        self.warn_of_idle_hiding();
         if let Some(automaton) = model.timed() {
             if options.states
                 || options.evidence
@@ -80,17 +88,17 @@ impl Workbench {
                 ));
             }
             let (holds, explanation) = self.check_timed(automaton, property, options.explain)?;
-            return Ok(Checked { holds, explanation, ..Checked::default() });
+            return Ok(Checked { explanation, ..Checked::bare(holds) });
         }
         let steps = options.steps.then(|| self.approximants(model, property)).transpose()?;
-        let mut checked = Checked { steps, ..Checked::default() };
         let Settled { plan, mut space, solution } = self.settle(model, property, options)?;
+        let holds = solution.holds(&Product { plan: &plan, space: &mut space });
+        let mut checked = Checked { steps, ..Checked::bare(holds) };
         if let (true, Solution::Global(global)) = (options.states, &solution) {
             let states = global.states(plan.system.root).ones().map(StateId::new);
             checked.holds_in = Some(states.map(|state| space.state_name(state)).collect());
         }
         let product = &mut Product { plan: &plan, space: &mut space };
-        checked.holds = solution.holds(product);
         let run = (options.explain || options.evidence).then(|| Run::find(product, &solution));
         if let Some(run) = self.unless_failed("reason", run) {
             let explanation = options.explain.then(|| evidence::narrate(&run, product, &solution));
@@ -188,7 +196,7 @@ impl Workbench {
         if system.terms.looks_backward() {
             space = whole()?;
         }
-        if property.has_weak_modality() {
+        if property.speaks_of_tau() {
             model.warn_if_tau_may_be_i(&space, context);
         }
         Ok((Plan::new(system, &space)?, space))

@@ -33,7 +33,7 @@ pub struct CompareOptions {
 }
 
 /// The answer of [`Workbench::compare`]. What was asked for and is missing has left a warning.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Compared {
     /// Whether the pair is in the relation.
@@ -46,6 +46,12 @@ pub struct Compared {
     pub certificate: Option<String>,
     /// A page of HTML that needs no other file.
     pub page: Option<String>,
+}
+
+impl Compared {
+    fn bare(holds: bool) -> Self {
+        Self { holds, explanation: None, witness: None, certificate: None, page: None }
+    }
 }
 
 impl CompareOptions {
@@ -64,6 +70,7 @@ impl Workbench {
         relation: &Relation,
         options: &CompareOptions,
     ) -> Result<Compared> {
+        self.warn_of_idle_hiding();
         if options.page && matches!(relation.kind, Kind::Timed(_)) {
             return Err(Error::unsupported("a page of evidence for timed automata"));
         }
@@ -155,7 +162,7 @@ impl Workbench {
                     explanation.text.insert_str(0, "With the sides exchanged:\n");
                     explanation.formula = None;
                 }
-                Ok(Compared { holds, explanation, ..Compared::default() })
+                Ok(Compared { explanation, ..Compared::bare(holds) })
             }
             (Kind::Timed(_), _) => Err(relation.misfit(models[0])),
         }
@@ -206,7 +213,7 @@ impl Workbench {
             Some(early) => early,
             None => decide_whole()?,
         };
-        let mut compared = Compared { holds: decision.related, ..Compared::default() };
+        let mut compared = Compared::bare(decision.related);
         if decision.related && options.witness && decision.grounds.is_some() {
             compared.witness = evidence::witness(whole()?, &decision, definition);
         } else if !decision.related && options.wanted().if_unrelated {
@@ -254,8 +261,7 @@ impl Workbench {
         let mut spaces =
             [left, minimal.as_ref().map_or(right, |minimal| Space::Whole(&minimal.lts))];
         let inclusion = traces::search(&mut spaces, strength, context)?;
-        let mut compared =
-            Compared { holds: matches!(inclusion, Inclusion::Holds(_)), ..Compared::default() };
+        let mut compared = Compared::bare(matches!(inclusion, Inclusion::Holds(_)));
         match inclusion {
             Inclusion::Holds(pairs) => {
                 compared.witness = options.witness.then(|| evidence::trace_witness(&pairs, &spaces))

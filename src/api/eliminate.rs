@@ -2,7 +2,7 @@
 
 use super::property::Asked;
 use super::{Model, Property, Workbench};
-use crate::base::Result;
+use crate::base::{Diagnostic, Result};
 use crate::gauss::{Elimination, Order};
 use crate::logic::{Printer, System};
 use crate::model::Space;
@@ -18,6 +18,8 @@ pub struct EliminateOptions {
     pub steps: bool,
     /// The kind of [`Eliminated::document`].
     pub format: Format,
+    /// Colour the steps by ANSI escapes, if they are text.
+    pub styled: bool,
 }
 
 /// The answer of [`Workbench::eliminate`].
@@ -35,7 +37,8 @@ pub struct Eliminated {
 impl Workbench {
     /// Turns an equation system into one formula that holds in the same states of every model.
     ///
-    /// With a `model`, each step shows the states in which each variable holds.
+    /// With a `model`, each step shows the states in which each variable holds. Data is then
+    /// instantiated with the values that the model has, so the formula may not suit other models.
     pub fn eliminate(
         &self,
         property: &Property,
@@ -45,6 +48,13 @@ impl Workbench {
         let context = &self.context;
         let system = match model {
             Some(model) => {
+                if property.has_data() {
+                    let message = format!(
+                        "data is instantiated for {}, so the formula may not suit other models",
+                        model.name
+                    );
+                    context.warn(Diagnostic::new(message));
+                }
                 let mut space = Space::Whole(model.lts(context)?);
                 property.lower_for(&mut space, Asked::Everywhere, context)?
             }
@@ -67,13 +77,15 @@ impl Workbench {
         let formula = Printer::new(&elimination.system).bounded_property(elimination.formula)?;
         let document = match derivation {
             None if options.format == Format::Text => formula.clone(),
-            None => Lesson::of_result(&elimination, limits)?.write(options.format)?,
+            None => {
+                Lesson::of_result(&elimination, limits)?.write(options.format, options.styled)?
+            }
             Some(derivation) => {
                 let mut lesson = Lesson::modal(&elimination, &derivation)?;
                 if let Some(model) = model.filter(|model| model.timed().is_none()) {
                     lesson.evaluate(&elimination, &derivation, model.lts(context)?, context)?;
                 }
-                lesson.write(options.format)?
+                lesson.write(options.format, options.styled)?
             }
         };
         Ok(Eliminated { formula, size: elimination.size, document })

@@ -19,7 +19,7 @@ pub use characterize::{Characteristic, CharacterizeOptions};
 pub use check::{CheckOptions, Checked};
 pub use compare::{CompareOptions, Compared};
 pub use eliminate::{EliminateOptions, Eliminated};
-pub use model::{Document, Model, ModelFormat, ModelInfo};
+pub use model::{Loaded, Model, ModelFormat, ModelInfo};
 pub use property::{Data, Property, PropertyInfo};
 pub use relation::Relation;
 pub use solve::{BooleanSystem, Method, SolveOptions, Solved};

@@ -79,9 +79,9 @@ impl Workbench {
         settled: Settled,
         verdict: bool,
     ) -> Result<String> {
-        let (figure, explanation) = Figure::of_check(model.name.clone(), settled, &self.context)?;
+        let (figure, explanation) = Figure::of_check(model.title(), settled, &self.context)?;
         evidence_page(&EvidencePage {
-            title: format!("Does {} satisfy the property?", model.name),
+            title: format!("Does {} satisfy the property?", model.title()),
             verdict,
             formula: Some(property.ast.source.text.clone()),
             explanation,
@@ -108,7 +108,7 @@ impl Workbench {
         };
         let mut figures = Vec::new();
         for (side, model) in ["left", "right"].into_iter().zip(models) {
-            let caption = format!("{side}: {}", model.name);
+            let caption = format!("{side}: {}", model.title());
             figures.push(match &property {
                 None => Figure::without_evidence(caption, model, &silent.context)?,
                 Some(property) => {

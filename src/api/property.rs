@@ -6,7 +6,8 @@ use std::sync::Arc;
 use super::Workbench;
 use crate::base::{Context, Error, Id, Result};
 use crate::logic::{self, Plan, Product, System, Template, Vocabulary};
-use crate::model::{Space, StateId};
+use crate::model::label::TAU;
+use crate::model::{DIVERGE, Space, StateId};
 use crate::solve::{self, Engine, Global};
 use crate::syntax::property::ast::{Formula, Prefix, Strength};
 use crate::syntax::property::{self, ast::Ast, declarations::Specification};
@@ -55,11 +56,19 @@ impl Property {
         self.ast.data.is_none() && self.ast.nodes.sorts.len() > 0
     }
 
-    pub(super) fn has_weak_modality(&self) -> bool {
-        let mut formulas = self.ast.nodes.formulas.iter();
-        formulas.any(|(_, node)| {
-            matches!(node.kind, Formula::Prefixed(Prefix::Modal(_, Strength::Weak, _), _))
-        })
+    pub(super) fn has_data(&self) -> bool {
+        logic::speaks_of_data(&self.ast)
+    }
+
+    /// Whether it has a weak modality, or its author names `tau` or `diverge`.
+    pub(super) fn speaks_of_tau(&self) -> bool {
+        let nodes = &self.ast.nodes;
+        let is_weak = |formula: &Formula| {
+            matches!(formula, Formula::Prefixed(Prefix::Modal(_, Strength::Weak, _), _))
+        };
+        nodes.formulas.iter().any(|(_, node)| is_weak(&node.kind))
+            || !self.is_generated
+                && [TAU, DIVERGE].iter().any(|&name| nodes.names.find(name).is_some())
     }
 
     /// The system that says the same on `space`.

@@ -102,7 +102,7 @@ impl Model {
 }
 
 impl Workbench {
-    /// A relation of [`Relation::catalogue`], or the one in the `.rel` file at the path `name`.
+    /// A relation of [`Relation::catalogue`]. Only `ndbp:FILE` reads a file.
     pub fn relation(&self, name: &str) -> Result<Relation> {
         let without_text = |kind| Ok(Relation { name: name.to_owned(), kind, text: None });
         if let Some(&(.., relation)) = TIMED.iter().find(|timed| timed.0 == name) {
@@ -112,12 +112,6 @@ impl Workbench {
             name.split_at(name.find(':').map_or(name.len(), |colon| colon + 1));
         let is_named = |listed: &str| listed.trim_end_matches(char::is_uppercase) == family;
         let Some(entry) = CATALOGUE.iter().find(|entry| is_named(entry.name)) else {
-            if matches!(extension(name).as_str(), "rel" | "ndbp")
-                || name == "-"
-                || Path::new(name).is_file()
-            {
-                return self.read_relation(&self.open(Path::new(name))?.into_source()?);
-            }
             let error = Error::input(format!(
                 "there is no relation `{name}`; `mufix relations` lists them"
             ));
@@ -150,7 +144,13 @@ impl Workbench {
         Ok(relation)
     }
 
-    /// Reads a relation from memory: a precongruence if `name` ends in `.ndbp`, and else `.rel`.
+    /// Reads a relation from a file, or from standard input for `-`: a precongruence if its name
+    /// ends in `.ndbp`, and else `.rel`.
+    pub fn load_relation(&self, path: impl AsRef<Path>) -> Result<Relation> {
+        self.read_relation(&self.open(path.as_ref())?.into_source()?)
+    }
+
+    /// Reads the same from memory. `name` stands for the file's.
     pub fn parse_relation(&self, name: &str, content: impl AsRef<[u8]>) -> Result<Relation> {
         self.read_relation(&self.input(name, content.as_ref())?.into_source()?)
     }

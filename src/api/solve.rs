@@ -49,6 +49,8 @@ pub struct SolveOptions {
     pub all: bool,
     /// Also write the steps in this format, which takes [`Method::Gauss`].
     pub steps: Option<Format>,
+    /// Colour the steps by ANSI escapes, if they are text.
+    pub styled: bool,
 }
 
 /// The answer of [`Workbench::solve`].
@@ -95,7 +97,7 @@ impl Workbench {
         match &system.form {
             Form::Equations(equations) => {
                 let (values, document) = match eliminates {
-                    true => self.eliminate_boolean((**equations).clone(), options.steps)?,
+                    true => self.eliminate_boolean((**equations).clone(), options)?,
                     false => (equations.values(&self.context), None),
                 };
                 let holds_in = options.all.then(|| {
@@ -108,7 +110,7 @@ impl Workbench {
             Form::Game(game) => {
                 let (values, document) = if eliminates {
                     let (equations, variables) = game.equations();
-                    let (values, document) = self.eliminate_boolean(equations, options.steps)?;
+                    let (values, document) = self.eliminate_boolean(equations, options)?;
                     (variables.iter().map(|it| values[it.index()]).collect(), document)
                 } else {
                     (game.values(&self.context), None)
@@ -127,11 +129,12 @@ impl Workbench {
     fn eliminate_boolean(
         &self,
         BooleanEquations { mut system, asked }: BooleanEquations,
-        steps: Option<Format>,
+        &SolveOptions { steps, styled, .. }: &SolveOptions,
     ) -> Result<(Vec<bool>, Option<String>)> {
         let (values, derivation) =
             solve_boolean(&mut system, asked, steps.is_some(), &self.context)?;
-        let write = |(derivation, format)| Lesson::boolean(&system, &derivation)?.write(format);
+        let write =
+            |(derivation, format)| Lesson::boolean(&system, &derivation)?.write(format, styled);
         Ok((values, derivation.zip(steps).map(write).transpose()?))
     }
 }

@@ -4,6 +4,7 @@ use std::path::Path;
 
 use crate::base::{Context, Diagnostic, Limits, Progress, Result};
 use crate::model::Hiding;
+use crate::model::label::TAU;
 use crate::syntax::Input;
 
 /// Loads models and properties, and answers questions about them.
@@ -44,9 +45,17 @@ impl Workbench {
         self
     }
 
-    /// The warnings since the last call; a screenful at most.
+    /// The warnings since the last call, from all threads. Repeats are left out, and so is all after
+    /// the first few dozen.
     pub fn take_warnings(&self) -> Vec<Diagnostic> {
         self.context.take_warnings()
+    }
+
+    /// To be called once a question's models are loaded.
+    pub(super) fn warn_of_idle_hiding(&self) {
+        for name in self.hiding.take_idle().filter(|&name| name != TAU) {
+            self.context.warn(Diagnostic::new(format!("--tau {name} hides nothing")));
+        }
     }
 
     pub(super) fn open(&self, path: &Path) -> Result<Input<'static>> {

@@ -29,8 +29,8 @@ impl Context {
     }
 
     pub(crate) fn warn(&self, warning: Diagnostic) {
-        // More than a screenful of warnings hides the answer.
-        const MOST: usize = 12;
+        // More would hide the answer, and pile up for a caller who never takes them.
+        const MOST: usize = 32;
         let mut warnings = self.warnings();
         if warnings.len() < MOST && !warnings.contains(&warning) {
             warnings.push(warning);

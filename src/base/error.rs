@@ -96,12 +96,17 @@ impl Diagnostic {
         }
     }
 
-    /// The message as a warning, with the source line and the help, coloured by ANSI escapes.
+    /// The message as a warning, with the source line and the help.
     pub fn report(&self) -> String {
-        self.render(Level::Warning)
+        self.render(Level::Warning, Renderer::plain())
     }
 
-    fn render(&self, level: Level) -> String {
+    /// As [`Diagnostic::report`], coloured by ANSI escapes.
+    pub fn styled_report(&self) -> String {
+        self.render(Level::Warning, Renderer::styled())
+    }
+
+    fn render(&self, level: Level, renderer: Renderer) -> String {
         let title = self.to_string();
         let mut message = level.title(&title);
         if let Some(place) = &self.place {
@@ -112,7 +117,7 @@ impl Diagnostic {
             message = message.footer(Level::Help.title(help));
         }
         // An excerpt is cut already; the renderer need not cut it again.
-        Renderer::styled().term_width(1000).render(message).to_string()
+        renderer.term_width(1000).render(message).to_string()
     }
 }
 
@@ -198,9 +203,14 @@ impl Error {
         &self.diagnostic
     }
 
-    /// The message with the source line and the help, coloured by ANSI escapes.
+    /// The message with the source line and the help.
     pub fn report(&self) -> String {
-        self.diagnostic.render(Level::Error)
+        self.diagnostic.render(Level::Error, Renderer::plain())
+    }
+
+    /// As [`Error::report`], coloured by ANSI escapes.
+    pub fn styled_report(&self) -> String {
+        self.diagnostic.render(Level::Error, Renderer::styled())
     }
 }
 

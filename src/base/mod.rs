@@ -64,7 +64,12 @@ pub(crate) fn nearest<'a>(
     // Edit distance is quadratic, and the start of a name is enough to tell.
     let start = |text: &str| text.chars().take(64).collect::<String>().to_lowercase();
     let wanted = start(name);
-    let distance = |candidate: &&str| strsim::osa_distance(&wanted, &start(candidate));
+    // One that only adds to it, as arguments do, is nearer than any other.
+    let distance = |candidate: &&str| {
+        let candidate = start(candidate);
+        let mut words = candidate.split(|it: char| !it.is_alphanumeric() && it != '_');
+        (words.all(|word| word != wanted), strsim::osa_distance(&wanted, &candidate))
+    };
     candidates.into_iter().min_by_key(distance)
 }
 

@@ -41,7 +41,7 @@ pub(super) struct Characterize {
 
 impl Characterize {
     pub(super) fn run(self, shell: &Shell) -> Result<Status> {
-        let eliminating = self.steps.options();
+        let eliminating = self.steps.options(shell);
         if !self.closed && (eliminating.steps || eliminating.format != Format::Text) {
             return Err(Error::input(
                 "steps, LaTeX and pages show an elimination, so they need --closed",
@@ -55,12 +55,8 @@ impl Characterize {
         let characteristic = shell.bench.characterize(&model, &relation, &options)?;
         let path = self.steps.output().unwrap_or(Path::new("-"));
         if self.closed {
-            let comment = characteristic.comment().to_owned();
-            self.steps.emit(
-                shell,
-                &comment,
-                &shell.bench.close(characteristic, Some(&model), &eliminating)?,
-            )?;
+            let closed = shell.bench.close(&characteristic, Some(&model), &eliminating)?;
+            self.steps.emit(shell, characteristic.comment(), &closed)?;
         } else {
             let system = characteristic.to_string();
             if !(shell.json && is_standard(path)) {

@@ -1,13 +1,13 @@
 //! `mufix check`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
 use mufix::{CheckOptions, Checked, Engine, Error, Model, ModelFormat, Result};
 use serde_json::{Value, json};
 
 use super::flags::PropertyArgs;
-use super::output::{has_extension, is_standard};
+use super::output::{check_name_for_text, has_extension, is_standard};
 use super::shell::{Shell, Status, explanation_json, verdict_line};
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -75,7 +75,10 @@ impl Check {
         if self.files.len() > 1 {
             return self.run_each(shell);
         }
-        shell.reserve_standard_output(self.evidence.iter().chain(&self.certificate))?;
+        let inputs: Vec<&Path> =
+            self.files.iter().chain([&self.model]).map(PathBuf::as_path).collect();
+        shell.reserve(self.evidence.iter().chain(&self.certificate), &inputs)?;
+        self.certificate.as_deref().map_or(Ok(()), check_name_for_text)?;
         let options = self.options(shell);
         // A misspelt extension should not wait for a long check.
         if let Some(path) = self.evidence.as_ref().filter(|it| options.evidence && !is_standard(it))
@@ -90,12 +93,13 @@ impl Check {
         let model = shell.model(&self.model)?;
         let checked = shell.bench.check(&model, &property, &options)?;
         shell.answer(|| object(&checked), || verdict_line(checked.holds) + &details(&checked))?;
-        if let Some((evidence, path)) = checked.evidence.as_ref().zip(self.evidence.as_ref()) {
-            shell.write_model(evidence, path)?;
+        match (&self.evidence, &checked.evidence) {
+            (Some(path), Some(evidence)) => shell.write_model(evidence, path)?,
+            (Some(path), None) => shell.write_if_found(checked.page.as_deref(), path)?,
+            (None, _) => {}
         }
-        for (text, path) in [(checked.page, self.evidence), (checked.certificate, self.certificate)]
-        {
-            text.zip(path).map_or(Ok(()), |(text, path)| shell.write_text(&text, &path))?;
+        if let Some(path) = &self.certificate {
+            shell.write_if_found(checked.certificate.as_deref(), path)?;
         }
         Ok(Status::of(checked.holds))
     }
@@ -122,9 +126,10 @@ impl Check {
                     object(&checked)
                 }
                 Err(error) => {
-                    status = status.max(shell.fail(&error));
+                    let own = shell.fail(&error);
+                    status = status.max(own);
                     text += &format!("{name}: no answer\n");
-                    json!({"error": error.to_string()})
+                    json!({"error": error.to_string(), "exit": own as u8})
                 }
             };
             result["property"] = name.into();

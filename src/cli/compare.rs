@@ -6,7 +6,7 @@ use clap::ValueEnum;
 use mufix::{CompareOptions, Error, Model, Result, Route};
 use serde_json::{Value, json};
 
-use super::output::{has_extension, is_standard};
+use super::output::{check_name_for_text, has_extension, is_standard};
 use super::shell::{Shell, Status, explanation_json, split_start, verdict_line};
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -52,14 +52,14 @@ pub(super) struct Compare {
 
 impl Compare {
     pub(super) fn run(self, shell: &Shell) -> Result<Status> {
-        shell.reserve_standard_output(
-            [&self.evidence, &self.witness, &self.certificate].into_iter().flatten(),
-        )?;
+        let outputs = || [&self.evidence, &self.witness, &self.certificate].into_iter().flatten();
+        shell.reserve(outputs(), &[&self.left, &self.right])?;
+        outputs().try_for_each(|path| check_name_for_text(path))?;
         if [&self.left, &self.right].iter().all(|path| is_standard(split_start(path).0)) {
             return Err(Error::input("standard input holds one model: name a file for the other"));
         }
         // A misspelt relation should not wait for two large models.
-        let named = self.relation.as_ref().map(|name| shell.bench.relation(name)).transpose()?;
+        let named = self.relation.as_ref().map(|name| shell.named_relation(name)).transpose()?;
         let (left, right) = (shell.model(&self.left)?, shell.model(&self.right)?);
         if self.all {
             return spectrum(shell, &left, &right);
@@ -87,12 +87,18 @@ impl Compare {
             verdict_line(compared.holds) + &shown.map_or(String::new(), ToString::to_string)
         })?;
         let formula = compared.explanation.and_then(|explanation| explanation.formula);
-        for (text, path) in [
-            (if options.page { compared.page } else { formula }, self.evidence),
-            (compared.witness, self.witness),
-            (compared.certificate, self.certificate),
+        for (text, path, is_due) in [
+            (
+                if options.page { compared.page } else { formula },
+                self.evidence,
+                options.page || !compared.holds,
+            ),
+            (compared.witness, self.witness, compared.holds),
+            (compared.certificate, self.certificate, true),
         ] {
-            text.zip(path).map_or(Ok(()), |(text, path)| shell.write_text(&text, &path))?;
+            if let Some(path) = path.filter(|_| is_due) {
+                shell.write_if_found(text.as_deref(), &path)?;
+            }
         }
         Ok(Status::of(compared.holds))
     }

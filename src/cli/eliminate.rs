@@ -29,7 +29,8 @@ impl Eliminate {
     pub(super) fn run(self, shell: &Shell) -> Result<Status> {
         let property = self.property.load(shell, self.system.as_deref())?;
         let model = self.model.map(|path| shell.model(&path)).transpose()?;
-        let eliminated = shell.bench.eliminate(&property, model.as_ref(), &self.steps.options())?;
+        let eliminated =
+            shell.bench.eliminate(&property, model.as_ref(), &self.steps.options(shell))?;
         self.steps.emit(shell, "", &eliminated)?;
         Ok(Status::Yes)
     }

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use mufix::{Document, Model, Property, Result};
+use mufix::{Loaded, Model, Property, Result};
 use serde_json::{Value, json};
 
 use super::flags::EXPRESSION;
@@ -29,8 +29,8 @@ impl Info {
             }
             Some((path, (_, Some(_)))) => model_figures(&shell.model(path)?, shell)?,
             Some((_, (file, None))) => match shell.bench.load(file)? {
-                Document::Model(model) => model_figures(&model, shell)?,
-                Document::Property(property) => property_figures(&property, shell)?,
+                Loaded::Model(model) => model_figures(&model, shell)?,
+                Loaded::Property(property) => property_figures(&property, shell)?,
                 _ => return Err(mufix::Error::input("`info` takes a model or a property")),
             },
         };

@@ -18,7 +18,9 @@ pub(super) struct Man {
 
 impl Man {
     pub(super) fn run(self, shell: &Shell) -> Result<Status> {
-        let mut mufix = Cli::command().disable_help_subcommand(true);
+        // The flags that only long help lists would otherwise have no text here.
+        let mut mufix =
+            Cli::command().disable_help_subcommand(true).mut_args(|it| it.hide_short_help(false));
         mufix.build();
         let command = match &self.command {
             Some(name) => mufix
@@ -28,6 +30,7 @@ impl Man {
         };
         let mut page = Vec::new();
         clap_mangen::Man::new(command.clone())
+            .source(concat!("mufix ", env!("CARGO_PKG_VERSION")))
             .render(&mut page)
             .map_err(|cause| Error::io("the manual page", &cause))?;
         shell.print(&String::from_utf8_lossy(&page))?;

@@ -19,9 +19,35 @@ pub(super) fn is_standard(path: &Path) -> bool {
     path == Path::new("-")
 }
 
-/// Whether the extension of `path` is `wanted`, in any case.
+/// Whether the extension of `path` is `wanted`, in any case and under any `.gz`.
 pub(super) fn has_extension(path: &Path, wanted: &str) -> bool {
-    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(wanted))
+    let name = path.to_string_lossy().to_lowercase();
+    Path::new(name.strip_suffix(".gz").unwrap_or(&name)).extension().is_some_and(|it| it == wanted)
+}
+
+/// Refuses a name under which a property, a certificate or a document would not read back.
+pub(super) fn check_name_for_text(path: &Path) -> Result<()> {
+    let complaint = match ["hml", "aut", "alts", "fsm", "ccs", "tck", "dot"]
+        .iter()
+        .position(|it| has_extension(path, it))
+    {
+        Some(0) => "mufix writes properties as .mcf, not as .hml",
+        Some(_) => "this is the name of a model, and what goes there is not one",
+        None => return Ok(()),
+    };
+    Err(Error::input(format!("{}: {complaint}", path.display())))
+}
+
+/// Whether both name one file, which need not exist yet.
+pub(super) fn is_same(first: &Path, second: &Path) -> bool {
+    let place = |path: &Path| fs::canonicalize(path).or_else(|_| std::path::absolute(path)).ok();
+    !is_standard(first) && !is_stream(first) && place(first) == place(second)
+}
+
+/// A device, a pipe or an open file such as `/dev/stdout`, none of which can be replaced.
+fn is_stream(path: &Path) -> bool {
+    ["/dev/stdout", "/dev/stderr", "/dev/fd", "/proc"].iter().any(|it| path.starts_with(it))
+        || fs::metadata(path).is_ok_and(|it| !it.is_file())
 }
 
 /// Writes beside `path` and renames, so that a failure leaves what was there.
@@ -30,11 +56,10 @@ pub(super) fn replace(
     content: impl FnOnce(&mut dyn Write) -> Result<()>,
 ) -> Result<()> {
     let failed = |cause: std::io::Error| Error::io(path.display(), &cause);
-    let existing = fs::metadata(path).ok();
-    if existing.as_ref().is_some_and(|it| !it.is_file()) {
-        // A device or a pipe cannot be replaced.
-        return fill(&File::create(path).map_err(failed)?, path, content);
+    if is_stream(path) {
+        return fill(&File::options().append(true).open(path).map_err(failed)?, path, content);
     }
+    let existing = fs::metadata(path).ok();
     let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
     let folder = target.parent().filter(|it| !it.as_os_str().is_empty()).unwrap_or(Path::new("."));
     remove_unfinished_on_signal();
@@ -59,7 +84,7 @@ fn fill(
     content: impl FnOnce(&mut dyn Write) -> Result<()>,
 ) -> Result<()> {
     let mut out = BufWriter::with_capacity(1 << 16, file);
-    let finished = if has_extension(path, "gz") {
+    let finished = if path.extension().is_some_and(|it| it.eq_ignore_ascii_case("gz")) {
         let mut packed = BufWriter::new(GzEncoder::new(&mut out, Compression::fast()));
         content(&mut packed)?;
         packed.flush().and_then(|()| packed.get_mut().try_finish())

@@ -23,16 +23,16 @@ pub(super) struct Reduce {
 
 impl Reduce {
     pub(super) fn run(self, shell: &Shell) -> Result<Status> {
-        shell.reserve_standard_output([&self.output])?;
-        let relation = shell.bench.relation(&self.relation)?;
+        shell.reserve([&self.output], &[])?;
+        let relation = shell.named_relation(&self.relation)?;
         let reduced = shell.bench.reduce(&shell.model(&self.model)?, &relation)?;
         shell.write_model(&reduced, &self.output)?;
         if shell.json {
             let info = shell.bench.model_info(&reduced)?;
-            shell.print(&format!(
-                "{}\n",
-                json!({"states": info.states, "transitions": info.transitions})
-            ))?;
+            shell.answer(
+                || json!({"states": info.states, "transitions": info.transitions}),
+                String::new,
+            )?;
         }
         Ok(Status::Yes)
     }

@@ -16,7 +16,7 @@ pub(super) struct Relations {
 impl Relations {
     pub(super) fn run(self, shell: &Shell) -> Result<Status> {
         if let Some(name) = self.name {
-            let relation = shell.bench.relation(&name)?;
+            let relation = shell.named_relation(&name)?;
             let unsayable = || Error::input(format!("{name} cannot be said in the .rel language"));
             let definition = relation.definition().ok_or_else(unsayable)?;
             shell.answer(

@@ -1,5 +1,6 @@
 //! What every subcommand shares: loading, and the two standard streams.
 
+use std::cell::RefCell;
 use std::io::{BufWriter, ErrorKind::BrokenPipe, IsTerminal, Write};
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
@@ -35,6 +36,8 @@ pub(super) struct Shell {
     pub(super) json: bool,
     pub(super) quiet: bool,
     spinner: Arc<OnceLock<ProgressBar>>,
+    /// The warnings so far, for the JSON object.
+    warnings: RefCell<Vec<String>>,
 }
 
 impl Shell {
@@ -42,13 +45,19 @@ impl Shell {
         if common.threads.is_some() {
             start_threads(common.threads);
         }
-        let mut bench = Workbench::new().with_limits(common.limits()).hiding(&common.tau);
+        let mut bench = Workbench::new().with_limits(common.limits()).hiding(common.hidden());
         let spinner = Arc::new(OnceLock::new());
         if !common.quiet && std::io::stderr().is_terminal() {
             let (spinner, started) = (Arc::clone(&spinner), Instant::now());
             bench = bench.on_progress(move |progress| show(progress, started, &spinner));
         }
-        Self { bench, json: common.json, quiet: common.quiet, spinner }
+        Self {
+            bench,
+            json: common.json,
+            quiet: common.quiet,
+            spinner,
+            warnings: RefCell::default(),
+        }
     }
 
     /// Loads `FILE` or `FILE:State`.
@@ -62,22 +71,55 @@ impl Shell {
         start.into_iter().try_fold(self.bench.load_model(file)?, Model::starting_at)
     }
 
-    /// The relation called `name`, or else the bisimilarity that suits `model`.
-    pub(super) fn relation(&self, name: Option<&str>, model: &Model) -> Result<Relation> {
-        self.bench.relation(name.unwrap_or(model.default_relation()))
+    /// A built-in relation, or else the one in the file of that name.
+    pub(super) fn named_relation(&self, name: &str) -> Result<Relation> {
+        let path = Path::new(name);
+        let is_file = output::is_standard(path)
+            || path.is_file()
+            || ["rel", "ndbp"].iter().any(|it| output::has_extension(path, it))
+                && !name.starts_with("ndbp:");
+        self.bench
+            .relation(name)
+            .or_else(|error| if is_file { self.bench.load_relation(path) } else { Err(error) })
     }
 
-    /// Under `--json`, standard output is for the object alone.
-    pub(super) fn reserve_standard_output<'a>(
+    /// The relation called `name`, or else the bisimilarity that suits `model`.
+    pub(super) fn relation(&self, name: Option<&str>, model: &Model) -> Result<Relation> {
+        self.named_relation(name.unwrap_or(model.default_relation()))
+    }
+
+    /// Refuses, before any work, outputs that would overwrite each other or one of `inputs`. Under
+    /// `--json`, standard output is for the object alone.
+    pub(super) fn reserve<'a>(
         &self,
         outputs: impl IntoIterator<Item = &'a PathBuf>,
+        inputs: &[&Path],
     ) -> Result<()> {
-        match self.json && outputs.into_iter().any(|path| output::is_standard(path)) {
-            true => {
-                Err(Error::input("with --json, standard output is for the answer: name a file"))
+        let mut taken: Vec<&Path> = inputs.iter().map(|input| split_start(input).0).collect();
+        for path in outputs {
+            if self.json && output::is_standard(path) {
+                return Err(Error::input(
+                    "with --json, standard output is for the answer: name a file",
+                ));
+            } else if taken.iter().any(|other| output::is_same(path, other)) {
+                let name = path.display();
+                return Err(Error::input(format!(
+                    "{name} is named twice, and would be overwritten"
+                )));
             }
-            false => Ok(()),
+            taken.push(path);
         }
+        Ok(())
+    }
+
+    /// Says, even under `--quiet`, that an output that was due is missing.
+    pub(super) fn write_if_found(&self, text: Option<&str>, path: &Path) -> Result<()> {
+        if let Some(text) = text {
+            return self.write_text(text, path);
+        }
+        self.flush_warnings();
+        _ = writeln!(std::io::stderr(), "warning: nothing was written to {}", path.display());
+        Ok(())
     }
 
     /// Writes `model` in the format that `path` names; standard output gets .aut.
@@ -87,7 +129,9 @@ impl Shell {
         self.write(path, |out| self.bench.write_model(model, format, out))
     }
 
+    /// For anything but a model.
     pub(super) fn write_text(&self, text: &str, path: &Path) -> Result<()> {
+        output::check_name_for_text(path)?;
         self.write(path, |out| {
             out.write_all(text.as_bytes()).map_err(|cause| Error::io(path.display(), &cause))
         })
@@ -99,12 +143,6 @@ impl Shell {
         path: &Path,
         content: impl FnOnce(&mut dyn Write) -> Result<()>,
     ) -> Result<()> {
-        if output::has_extension(path, "hml") {
-            return Err(Error::input(format!(
-                "{}: mufix writes properties as .mcf, not as .hml",
-                path.display()
-            )));
-        }
         if !output::is_standard(path) {
             return output::replace(path, content);
         }
@@ -129,13 +167,21 @@ impl Shell {
         object: impl FnOnce() -> Value,
         text: impl FnOnce() -> String,
     ) -> Result<()> {
-        self.print(&if self.json { format!("{}\n", object()) } else { text() })
+        if !self.json {
+            return self.print(&text());
+        }
+        self.flush_warnings();
+        let (mut object, warnings) = (object(), self.warnings.take());
+        if !warnings.is_empty() {
+            object["warnings"] = warnings.into();
+        }
+        self.print(&format!("{object}\n"))
     }
 
     /// Reports `error`, and gives its exit code.
     pub(super) fn fail(&self, error: &Error) -> Status {
         self.flush_warnings();
-        _ = writeln!(anstream::stderr(), "{}", error.report());
+        _ = writeln!(anstream::stderr(), "{}", error.styled_report());
         if error.kind() == ErrorKind::Limit { Status::Limit } else { Status::BadInput }
     }
 
@@ -143,8 +189,11 @@ impl Shell {
         if let Some(spinner) = self.spinner.get() {
             spinner.finish_and_clear();
         }
-        for warning in self.bench.take_warnings().iter().filter(|_| !self.quiet) {
-            _ = writeln!(anstream::stderr(), "{}", warning.report());
+        for warning in self.bench.take_warnings() {
+            self.warnings.borrow_mut().push(warning.to_string());
+            if !self.quiet {
+                _ = writeln!(anstream::stderr(), "{}", warning.styled_report());
+            }
         }
     }
 }

@@ -2,7 +2,6 @@
 
 use std::path::PathBuf;
 
-use anstream::adapter::strip_str;
 use clap::ValueEnum;
 use mufix::{Error, Format, Method, Result, SolveOptions};
 use serde_json::json;
@@ -43,7 +42,7 @@ impl Solve {
             return Err(Error::input("standard output is for the verdict: name a file with -o"));
         }
         let mut options = SolveOptions::default();
-        options.all = self.all;
+        (options.all, options.styled) = (self.all, self.document.is_printed(shell));
         let has_steps = self.document.steps || format != Format::Text || file.is_some();
         options.steps = has_steps.then_some(format);
         options.method = match self.method {
@@ -56,8 +55,10 @@ impl Solve {
             self.document.write(shell, &document)?;
         }
         let object = || {
-            let document = steps.as_ref().map(|it| strip_str(it).to_string());
-            json!({"verdict": solved.holds, "holds_in": solved.holds_in, "document": document})
+            let mut object = json!({"verdict": solved.holds});
+            solved.holds_in.iter().for_each(|names| object["holds_in"] = json!(names));
+            steps.iter().for_each(|document| object["document"] = json!(document));
+            object
         };
         shell.answer(object, || {
             let listing = solved.holds_in.as_ref().map(|names| match names.is_empty() {

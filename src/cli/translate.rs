@@ -77,10 +77,10 @@ impl Translate {
         let model = self.model.as_ref().map(|path| shell.model(path)).transpose()?;
         let text = shell.bench.translate(&property, model.as_ref(), target)?;
         if shell.json && is_standard(path) {
-            shell.print(&format!("{}\n", json!({"document": text})))?;
+            shell.answer(|| json!({"document": text}), String::new)?;
         } else {
             shell.write_text(&text, path)?;
-            shell.answer(|| json!({"output": path.display().to_string()}), String::new)?;
+            shell.answer(|| json!({"file": path.display().to_string()}), String::new)?;
         }
         Ok(Status::Yes)
     }

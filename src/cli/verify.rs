@@ -36,7 +36,7 @@ impl Verify {
         let model = shell.model(&self.model)?;
         let (model, property) = match self.relation.zip(self.file.as_ref()) {
             Some((relation, right)) => {
-                let (relation, right) = (shell.bench.relation(&relation)?, shell.model(right)?);
+                let (relation, right) = (shell.named_relation(&relation)?, shell.model(right)?);
                 let mut options = CompareOptions::default();
                 options.both = self.both;
                 let property =

@@ -1,8 +1,10 @@
 //! Labels: when two spellings are one label, and what hiding does to them.
 
 use std::borrow::Cow;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use hashbrown::HashSet;
+use indexmap::IndexMap;
 
 use crate::base::{Error, Id, Interner, MAX_LABEL_BYTES, id_type};
 
@@ -78,16 +80,27 @@ fn action_name(part: &str) -> &str {
 /// The actions that become `tau` as a model is loaded.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Hiding {
-    names: HashSet<String>,
+    /// Each with whether it has hidden something in any model, or has been reported as idle.
+    names: IndexMap<String, Arc<AtomicBool>>,
 }
 
 impl Hiding {
     pub(crate) fn add(&mut self, name: &str) {
-        self.names.insert(name.trim().to_owned());
+        self.names.entry(canonical(name.trim()).into_owned()).or_default();
+    }
+
+    /// The names that have hidden nothing so far. Each is given once only.
+    pub(crate) fn take_idle(&self) -> impl Iterator<Item = &str> {
+        self.names
+            .iter()
+            .filter(|(_, is_used)| !is_used.swap(true, Relaxed))
+            .map(|it| it.0.as_str())
     }
 
     fn hides(&self, part: &str) -> bool {
-        self.names.contains(part) || self.names.contains(action_name(part))
+        let entries = [&*canonical(part), action_name(part)].map(|name| self.names.get(name));
+        entries.iter().flatten().for_each(|is_used| is_used.store(true, Relaxed));
+        entries.iter().any(Option::is_some)
     }
 
     pub(crate) fn apply<'a>(&self, text: &'a str) -> Cow<'a, str> {

@@ -123,9 +123,11 @@ impl Lesson {
         Ok(())
     }
 
-    pub(crate) fn write(&self, format: Format) -> Result<String> {
+    /// Only text can be `styled`, by ANSI escapes.
+    pub(crate) fn write(&self, format: Format, styled: bool) -> Result<String> {
         match format {
-            Format::Text => Ok(text::lesson(self)),
+            Format::Text if styled => Ok(text::lesson(self)),
+            Format::Text => Ok(anstream::adapter::strip_str(&text::lesson(self)).to_string()),
             Format::Latex => Ok(latex::lesson(self)),
             Format::Html => html::lesson(self),
         }

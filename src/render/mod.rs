@@ -21,7 +21,7 @@ pub(crate) use lesson::Lesson;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Format {
-    /// Plain text. Steps are wrapped for a terminal, and coloured by ANSI escapes.
+    /// Plain text. Steps are wrapped for a terminal.
     #[default]
     Text,
     /// A whole LaTeX document.

@@ -13,7 +13,7 @@ use crate::timed;
 /// What [`Workbench::load`] finds in a file.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
-pub enum Document {
+pub enum Loaded {
     /// A model, timed or not.
     Model(Model),
     /// A formula or an equation system.
@@ -23,13 +23,13 @@ pub enum Document {
 impl Workbench {
     /// Reads a model or a property from a file, or from standard input for `-`. The extension
     /// tells which it is, or failing that the content.
-    pub fn load(&self, path: impl AsRef<Path>) -> Result<Document> {
+    pub fn load(&self, path: impl AsRef<Path>) -> Result<Loaded> {
         let input = self.open(path.as_ref())?;
         Ok(match Kind::of(&input) {
             Kind::Property | Kind::Unknown if !timed::recognises(&input) => {
-                Document::Property(self.read_property(input)?)
+                Loaded::Property(self.read_property(input)?)
             }
-            _ => Document::Model(self.read_model(input)?),
+            _ => Loaded::Model(self.read_model(input)?),
         })
     }
 
@@ -46,7 +46,7 @@ impl Workbench {
 
     pub(in crate::api) fn read_model(&self, input: Input) -> Result<Model> {
         let (name, hiding, context) = (input.name.clone(), &self.hiding, &self.context);
-        let model = |content| Model { name: name.clone(), content, vectors: None };
+        let model = |content| Model::new(&name, content);
         match Kind::of(&input) {
             _ if timed::recognises(&input) => {
                 let automaton = timed::read(&input.into_source()?, hiding, context)?;

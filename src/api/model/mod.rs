@@ -10,7 +10,7 @@ use super::Workbench;
 use crate::base::{Context, Diagnostic, Error, Result, clipped};
 use crate::model::{Annotations, Lts, Space, StateNames, fsm, transform};
 use crate::timed::Automaton;
-pub use load::Document;
+pub use load::Loaded;
 use process::Process;
 pub use write::ModelFormat;
 
@@ -18,6 +18,8 @@ pub use write::ModelFormat;
 #[derive(Clone)]
 pub struct Model {
     pub(super) name: String,
+    /// Where it was told to start.
+    start: Option<String>,
     content: Content,
     /// Of an .fsm file, to write them back.
     vectors: Option<Arc<fsm::StateVectors>>,
@@ -52,7 +54,16 @@ pub struct ModelInfo {
 
 impl Model {
     pub(super) fn explicit(name: &str, lts: Lts) -> Self {
-        Self { name: name.to_owned(), content: Content::Explicit(Box::new(lts)), vectors: None }
+        Self::new(name, Content::Explicit(Box::new(lts)))
+    }
+
+    fn new(name: &str, content: Content) -> Self {
+        Self { name: name.to_owned(), start: None, content, vectors: None }
+    }
+
+    /// `FILE`, or `FILE:State`.
+    pub(super) fn title(&self) -> String {
+        self.start.iter().fold(self.name.clone(), |file, start| format!("{file}:{start}"))
     }
 
     /// The same model, started in the state or the process called `name`.
@@ -65,7 +76,7 @@ impl Model {
             Content::Process(process) => *process = process.sibling(name)?,
             Content::Timed(automaton) => *automaton = Arc::new(automaton.starting_at(name)?),
         }
-        Ok(self)
+        Ok(Self { start: Some(name.to_owned()), ..self })
     }
 
     /// The names of its atomic propositions.

@@ -71,6 +71,7 @@ impl Workbench {
         format: ModelFormat,
         out: &mut dyn Write,
     ) -> Result<()> {
+        self.warn_of_idle_hiding();
         if let Some(automaton) = model.timed() {
             return self.write_timed(automaton, format, out);
         }

@@ -13,9 +13,9 @@ pub(in crate::cli) struct Common {
     /// Print the answer alone, with no explanation, warnings or progress
     #[arg(short, long, global = true)]
     pub(in crate::cli) quiet: bool,
-    /// Hide these actions, with any arguments, in every model
-    #[arg(long, global = true, value_name = "NAMES", value_delimiter = ',')]
-    pub(in crate::cli) tau: Vec<String>,
+    /// Hide these actions, with any arguments, in every model; put commas between them
+    #[arg(long, global = true, value_name = "NAMES")]
+    tau: Vec<String>,
     /// Threads to use [default: one a core]
     #[arg(long, global = true, value_name = "N")]
     pub(in crate::cli) threads: Option<NonZeroUsize>,
@@ -37,6 +37,17 @@ pub(in crate::cli) struct Common {
 }
 
 impl Common {
+    /// Cut at the commas that are not within an action's arguments.
+    pub(in crate::cli) fn hidden(&self) -> impl Iterator<Item = &str> {
+        self.tau.iter().flat_map(|names| {
+            let mut depth = 0;
+            names.split(move |character| {
+                depth += i32::from(character == '(') - i32::from(character == ')');
+                character == ',' && depth <= 0
+            })
+        })
+    }
+
     pub(in crate::cli) fn limits(&self) -> Limits {
         let mut limits = Limits::default();
         limits.max_states = self.max_states;

@@ -2,7 +2,6 @@
 
 use std::path::{Path, PathBuf};
 
-use anstream::adapter::strip_str;
 use clap::ValueEnum;
 use mufix::{EliminateOptions, Eliminated, Format, Order, Result};
 use serde_json::json;
@@ -63,10 +62,15 @@ impl DocumentArgs {
         self.file().is_some_and(|path| has_extension(path, extension))
     }
 
-    /// Writes steps, LaTeX or a page. Only a terminal gets colour.
+    /// Whether the document goes to standard output as it is, and so may be coloured.
+    pub(in crate::cli) fn is_printed(&self, shell: &Shell) -> bool {
+        self.file().is_none() && !shell.json
+    }
+
+    /// Writes steps, LaTeX or a page.
     pub(in crate::cli) fn write(&self, shell: &Shell, document: &str) -> Result<()> {
         match self.file() {
-            Some(path) => shell.write_text(&strip_str(document).to_string(), path),
+            Some(path) => shell.write_text(document, path),
             None => shell.print(document),
         }
     }
@@ -83,10 +87,11 @@ pub(in crate::cli) struct StepArgs {
 }
 
 impl StepArgs {
-    pub(in crate::cli) fn options(&self) -> EliminateOptions {
+    pub(in crate::cli) fn options(&self, shell: &Shell) -> EliminateOptions {
         let mut options = EliminateOptions::default();
         options.steps = self.document.steps;
         options.format = self.document.format();
+        options.styled = self.document.is_printed(shell);
         options.order = match self.order {
             OrderName::Auto => Order::Auto,
             OrderName::Given => Order::Given,
@@ -110,17 +115,16 @@ impl StepArgs {
         let is_formula = is_text && !self.document.steps;
         let path = self.output().unwrap_or(Path::new("-"));
         if shell.json && is_standard(path) {
-            let document = (!is_formula).then(|| strip_str(document).to_string());
-            let object = json!({"formula": formula, "size": size, "document": document});
-            return shell.print(&format!("{object}\n"));
+            let document = (!is_formula).then_some(document);
+            let object = || json!({"formula": formula, "size": size, "document": document});
+            return shell.answer(object, String::new);
         }
         if is_formula {
             shell.write_text(&format!("{header}{formula}"), path)?;
         } else if is_text && self.document.ends_in("mcf") {
             // The file stays a property that can be checked.
-            let steps = strip_str(document).to_string();
             let comment = |line| format!("% {line}").trim_end().to_owned() + "\n";
-            let comments: String = steps.lines().map(comment).collect();
+            let comments: String = document.lines().map(comment).collect();
             shell.write_text(&format!("{header}{comments}{formula}"), path)?;
         } else {
             self.document.write(shell, document)?;

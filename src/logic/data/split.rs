@@ -92,7 +92,7 @@ impl Evaluator<'_> {
             }
             _ => (
                 "which has infinitely many cases",
-                "bound it, as in `val(n < 10)`, or pin it down with an action",
+                "bound it, as in `val(n < 10)`, or pin it down with an action of a model",
             ),
         };
         let name = self.signature.name(unit, variable.name.id);

@@ -11,7 +11,7 @@ use crate::syntax::property::ast::{Ast, Call, Connective, Declaration, Expr, Exp
 use crate::syntax::property::ast::{FormulaId, Name, Pattern, PatternId, Prefix, Strength};
 
 /// Whether a property has a quantifier, a parameter or a `val`.
-pub(super) fn speaks_of_data(ast: &Ast) -> bool {
+pub(crate) fn speaks_of_data(ast: &Ast) -> bool {
     ast.nodes.sorts.len() > 0
         || ast.nodes.formulas.iter().any(|(_, it)| matches!(it.kind, Formula::Val(_)))
         || ast.nodes.patterns.iter().any(|(_, it)| matches!(it.kind, Pattern::Val(_)))

@@ -7,6 +7,7 @@ mod data;
 mod pattern;
 mod template;
 
+pub(crate) use data::speaks_of_data;
 use hashbrown::{HashMap, HashSet};
 use indexmap::IndexMap;
 pub(crate) use template::Template;

@@ -9,6 +9,7 @@ use serde_json::Value;
 use crate::support::shell::Folder;
 
 const LOOP: &str = "des (0,1,1)\n(0,a,0)\n";
+const FOREIGN: &str = "des (0,3,2)\n(0,i,1)\n(1,\"SEND !1 !TRUE\",0)\n(1,\"r(1, 2)\",0)\n";
 
 fn chain(length: usize, label: &str) -> String {
     format!("des (0,{length},{})\n", length + 1)
@@ -138,10 +139,22 @@ fn every_command_has_an_example_a_manual_page_and_completions() {
 
 #[test]
 fn a_slip_in_a_command_is_named() {
-    let folder =
-        Folder::with(&[("m.aut", LOOP), ("r.rel", "relation r { require not left.divrge; }")]);
+    let folder = Folder::with(&[
+        ("m.aut", LOOP),
+        ("r.rel", "relation r { require not left.divrge; }"),
+        ("cadp.aut", FOREIGN),
+    ]);
     for (arguments, code, message) in [
         ("check m.aut -e true --evidence - --json", 2, "name a file"),
+        ("check m.aut -e true --tau a,A", 0, "--tau A hides nothing"),
+        ("check m.aut -e true --evidence ./m.aut", 2, "would be overwritten"),
+        ("check m.aut -e true --evidence e.aut --certificate e.aut", 2, "would be overwritten"),
+        ("compare m.aut m.aut --evidence e.aut", 2, "name of a model"),
+        ("compare m.aut m.aut -r trace --certificate c --quiet", 0, "nothing was written to c"),
+        ("compare m.aut m.aut -r weak", 2, "`weak-sim`"),
+        ("check cadp.aut -e 'mu X. [tau]X'", 0, "--tau i"),
+        ("check cadp.aut -e [SEND]false", 0, "`SEND !1 !TRUE`"),
+        ("eliminate -e '<exists n: Nat. r(n, 2)>true' --model cadp.aut", 0, "may not suit"),
         ("compare - -", 2, "one model"),
         ("check m.aut -e <a>true --tau a", 1, "--tau hides it"),
         ("characterize m.aut -o f.hml", 2, "as .mcf"),
@@ -153,4 +166,31 @@ fn a_slip_in_a_command_is_named() {
         let run = folder.run(arguments);
         assert!(run.code == code && run.err.contains(message), "{arguments}: {run:?}");
     }
+}
+
+#[test]
+fn json_has_the_warnings_that_quiet_leaves_out() {
+    let run = Folder::with(&[("m.aut", LOOP)]).run("check m.aut -e [b]false --json --quiet");
+    let object: Value = serde_json::from_str(&run.out).unwrap();
+    assert!(run.err.is_empty() && object["warnings"][0].to_string().contains("no action `b`"));
+}
+
+#[test]
+fn a_hidden_label_may_have_commas_in_its_arguments() {
+    let run = Folder::with(&[("m.aut", FOREIGN)]).run("convert m.aut - --tau 'r(1,2),i'");
+    assert_eq!((run.out.matches("tau").count(), run.err.as_str()), (2, ""));
+}
+
+#[test]
+fn a_compressed_document_has_the_format_of_its_inner_extension() {
+    let folder = Folder::with(&[("m.aut", LOOP)]);
+    assert_eq!(folder.run("eliminate -e X=<a>X --steps -o f.mcf.gz").code, 0);
+    assert_eq!(folder.run("check m.aut f.mcf.gz").code, 0);
+}
+
+#[test]
+fn an_open_file_is_appended_to_and_not_replaced() {
+    let folder = Folder::with(&[("m.aut", LOOP), ("log", "before\n")]);
+    folder.run_in_shell("exec >>log", "convert m.aut /dev/stdout --format aut");
+    assert!(folder.read("log").starts_with("before\ndes "));
 }

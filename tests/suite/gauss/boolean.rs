@@ -34,7 +34,7 @@ proptest! {
             prop_assert_eq!((solved.holds, &solved.holds_in.unwrap()), (values[system.init] == 1, &expected));
         }
         let document = solve(&text, Method::Gauss, Some(Format::Text)).unwrap().document.unwrap();
-        let steps = steps_of(&anstream::adapter::strip_str(&document).to_string());
+        let steps = steps_of(&document);
         for step in &steps {
             let text = format!("pbes {}; init X0;", step.equations.join("; "));
             prop_assert_eq!(&true_in(&text, Method::Auto), &expected);

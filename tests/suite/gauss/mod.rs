@@ -31,7 +31,7 @@ pub fn document(system: &str, on: Option<&str>, order: Order, format: Format) ->
     (options.order, options.steps, options.format) = (order, true, format);
     let eliminated =
         Workbench::new().eliminate(&property(system), on.map(model).as_ref(), &options);
-    anstream::adapter::strip_str(&eliminated.unwrap().document).to_string()
+    eliminated.unwrap().document
 }
 
 /// One step of a text document.

@@ -76,7 +76,7 @@ proptest! {
     fn a_closed_characteristic_formula_is_characteristic(sides in pair(3), name in prop::sample::select(&naive::NAMES[..7])) {
         let bench = Workbench::new();
         let system = bench.characterize(&model(&sides[0].text()), &relation(name), &CharacterizeOptions::default()).unwrap();
-        let closed = bench.close(system, None, &EliminateOptions::default()).unwrap();
+        let closed = bench.close(&system, None, &EliminateOptions::default()).unwrap();
         prop_assert_eq!(holds(&sides[1].text(), &closed.formula), naive::pairs(name, sides.each_ref()).contains(&(0, 0)));
     }
 

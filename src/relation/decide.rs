@@ -6,13 +6,13 @@ use hashbrown::HashMap;
 use super::characteristic::{Characteristic, Request, Style, characterize};
 use super::minimise::{Reduced, branching_quotient, minimise, strong_quotient};
 use super::refine::{
-    Condensed, Graph, History, Sketch, Steps, Stop, Taus, Walk, classes, in_lockstep, refine,
+    Condensed, Graph, History, Sketch, Steps, Stop, Taus, Walk, in_lockstep, refine,
     refine_by_splitters,
 };
 use super::{Definition, Equivalence, Goal, LabelOrder, Moves, Pair, Side};
-use crate::base::{Components, Context, Grouped, Id, Result, both};
+use crate::base::{Components, Context, Grouped, Id, Result, both, reach};
 use crate::logic::{Plan, Product, Term, VarId};
-use crate::model::{Edge, Lts, Space, StateId};
+use crate::model::{Edge, LabelId, Lts, Space, StateId};
 use crate::solve::{self, Engine, Solution};
 
 /// How a comparison is decided. The verdict is the same either way.
@@ -170,9 +170,22 @@ fn up_to_tau<'a>(
         left.image(models[0].initial),
         StateId::new(second + right.image(models[1].initial).index()),
     ];
-    let once_parted = (is_branching && !wanted.if_unrelated).then_some(starts);
     let colours = [&left.colours[..], &right.colours].concat();
-    let history = classes(&graph, &colours, Taus::Inert, once_parted, context);
+    let mut sketch = Sketch::new(&graph, &colours, Taus::Inert);
+    let mut is_seen_at_once = None;
+    sketch.run(context, |it| {
+        is_seen_at_once.get_or_insert(it.parts(starts));
+        is_branching && !wanted.if_unrelated && it.parts(starts)
+    });
+    let sketched = sketch.classes();
+    let mut wanted = wanted;
+    if is_branching && wanted.if_unrelated && is_seen_at_once != Some(true) {
+        wanted.if_unrelated = !is_past_explaining(&graph, starts, &sketched, wanted.most_pairs);
+    }
+    let once_parted = (is_branching && !wanted.if_unrelated).then_some(starts);
+    let stop = Stop { once_parted, ..Stop::default() };
+    let history = refine(&graph, &sketched, Taus::Inert, stop, context).history;
+    drop(sketched);
     let related = history.block(starts[0]) == history.block(starts[1]);
     let is_settled = is_branching || related && equivalence == Equivalence::Weak;
     if is_settled && !wanted.when(related) {
@@ -198,6 +211,18 @@ fn up_to_tau<'a>(
     let history = on_quotients(&pair, Steps::Branching, (Some([left, right]), most_work), context);
     let is_complete = related || history.block(left) != history.block(right);
     Decision { related, sides, grounds: is_complete.then_some(Grounds::Partition(history)) }
+}
+
+/// A branching formula looks at all that `tau` steps reach. Whether that is more than `most` states,
+/// among so many `classes` that it would take several times as long as the verdict to try.
+fn is_past_explaining(graph: &Graph, starts: [StateId; 2], classes: &[u32], most: usize) -> bool {
+    let mut visited = 0;
+    let onward = |state| {
+        visited += 1;
+        let edges = graph.edges(state).take(if visited <= most { usize::MAX } else { 0 });
+        edges.filter(|edge| edge.label == LabelId::TAU).map(|edge| edge.target)
+    };
+    classes.iter().any(|&class| class as usize / 16 > most) && reach(starts, onward).len() > most
 }
 
 fn on_quotients(

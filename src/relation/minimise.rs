@@ -56,7 +56,7 @@ pub(crate) fn minimise(
     }
     let condensed = Condensed::new(lts, &colours, equivalence, context);
     let graph = Graph::new((&condensed.rows, &labels), None);
-    let history = classes(&graph, &condensed.colours, Taus::Inert, None, context);
+    let history = classes(&graph, &condensed.colours, Taus::Inert, context);
     let branching = branching_quotient(lts, &condensed, &history, 0, equivalence);
     if equivalence != Equivalence::Weak || !branching.lts.has_tau() {
         return branching;
@@ -94,7 +94,7 @@ pub(super) fn strong_quotient<'a>(
 }
 
 fn strong_classes(lts: &Lts, colours: &[u32], context: &Context) -> History {
-    classes(&Graph::new((lts.rows(), &identity(lts)), None), colours, Taus::Visible, None, context)
+    classes(&Graph::new((lts.rows(), &identity(lts)), None), colours, Taus::Visible, context)
 }
 
 fn by_first_members(lts: &Lts, history: &History) -> Reduced<'static> {

@@ -48,30 +48,34 @@ impl Builder<'_> {
 
     pub(super) fn branching(&mut self, goal: Goal, states: States, rank: u32) -> Option<TermId> {
         let reaches = [self.reach(goal, states[0], rank)?, self.reach(goal, states[1], rank)?];
-        let (mut best, mut pairs): (Option<Challenge>, usize) = (None, 0);
+        let mut steps = Vec::new();
         for side in [Side::Left, Side::Right] {
             let [own, other] = side.first(reaches.each_ref());
-            for (&from, edge) in own
-                .inside
-                .iter()
-                .flat_map(|from| self.pair.graph().edges(*from).map(move |it| (from, it)))
+            for &from in &own.inside {
+                let answered =
+                    |edge: Edge| (side, from, edge, Edge::labelled(&other.steps, edge.label));
+                steps.extend(self.pair.graph().edges(from).map(answered));
+            }
+        }
+        // The search may be cut short, so the steps with the fewest answers go first.
+        steps.sort_by_key(|(.., answers)| answers.len());
+        let (mut best, mut pairs): (Option<Challenge>, usize) = (None, 0);
+        for (side, from, edge, answers) in steps {
+            if best.is_some() && pairs > MOST_PAIRS || pairs > self.search_left {
+                break;
+            }
+            let answers = answers.iter().map(|it| it.target);
+            let mut ranks = answers
+                .clone()
+                .inspect(|_| pairs += 1)
+                .map(|it| self.rank(goal, [edge.target, it]));
+            let highest = ranks.try_fold(0, |highest, it| {
+                it.filter(|&it| it < rank).map(|it| highest.max(it + 1))
+            });
+            if let Some(cost) = highest.map(|highest| (highest, answers.len()))
+                && best.as_ref().is_none_or(|best| cost < best.cost)
             {
-                if best.is_some() && pairs > MOST_PAIRS || pairs > self.search_left {
-                    break;
-                }
-                let answers = Edge::labelled(&other.steps, edge.label).iter().map(|it| it.target);
-                let mut ranks = answers
-                    .clone()
-                    .inspect(|_| pairs += 1)
-                    .map(|it| self.rank(goal, [edge.target, it]));
-                let highest = ranks.try_fold(0, |highest, it| {
-                    it.filter(|&it| it < rank).map(|it| highest.max(it + 1))
-                });
-                if let Some(cost) = highest.map(|highest| (highest, answers.len()))
-                    && best.as_ref().is_none_or(|best| cost < best.cost)
-                {
-                    best = Some(Challenge { cost, side, from, edge, answers: answers.collect() });
-                }
+                best = Some(Challenge { cost, side, from, edge, answers: answers.collect() });
             }
         }
         self.search_left = self.search_left.checked_sub(pairs)?;

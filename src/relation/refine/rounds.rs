@@ -39,18 +39,11 @@ pub(crate) struct Refinement {
     pub(crate) times_are_levels: bool,
 }
 
-/// The stable partition, or one that parts the states `once_parted`, which are of the graph's two
-/// parts. Its history says nothing of when or why.
-pub(crate) fn classes(
-    graph: &Graph,
-    colours: &[u32],
-    taus: Taus,
-    once_parted: Option<[StateId; 2]>,
-    context: &Context,
-) -> History {
+/// The stable partition. Its history says nothing of when or why.
+pub(crate) fn classes(graph: &Graph, colours: &[u32], taus: Taus, context: &Context) -> History {
     let mut sketch = Sketch::new(graph, colours, taus);
-    sketch.run(context, |it| once_parted.is_some_and(|states| it.parts(states)));
-    refine(graph, &sketch.classes(), taus, Stop { once_parted, ..Stop::default() }, context).history
+    sketch.run(context, |_| false);
+    refine(graph, &sketch.classes(), taus, Stop::default(), context).history
 }
 
 pub(crate) fn refine(

@@ -58,7 +58,11 @@ impl<'a> Sketch<'a> {
     }
 
     /// Takes rounds while they find many classes, and until `is_enough` says so. Returns whether it did.
-    pub(crate) fn run(&mut self, context: &Context, is_enough: impl Fn(&Self) -> bool) -> bool {
+    pub(crate) fn run(
+        &mut self,
+        context: &Context,
+        mut is_enough: impl FnMut(&Self) -> bool,
+    ) -> bool {
         let (states, taus, mut classes) = (self.state_count(), self.taus, 1);
         loop {
             self.sides.iter_mut().for_each(|side| side.fill_filters(taus));

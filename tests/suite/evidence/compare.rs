@@ -117,5 +117,26 @@ fn large_processes_that_differ_weakly_too_get_weak_modalities() {
         compare_with([&left, &right], &relation("branching-bisim"), |it| it.evidence = true);
     let formula = compared.explanation.unwrap().formula.unwrap();
     assert!(formula.contains("<<") || formula.contains("[["), "{formula}");
-    assert_eq!([&left, &right].map(|it| crate::support::holds(it, &formula)), [true, false]);
+    assert_eq!([&left, &right].map(|it| holds(it, &formula)), [true, false]);
+}
+
+/// A start with `tau` or `b` steps to 70,000 states that all differ, and one more step.
+fn wide_start(step: &str) -> String {
+    const STATES: u64 = 70_000;
+    let steps = (1..=STATES).map(|at| {
+        let first = if at <= 5_000 { "tau" } else { "b" };
+        let (far, next) = (at * at / 7 % STATES + 1, at % STATES + 1);
+        format!("(0,{first},{at})\n({at},a{},{far})\n({at},c{},{next})\n", at % 263, at % 269)
+    });
+    format!("des (0,{},{})\n{}{step}\n", 3 * STATES + 1, STATES + 1, String::from_iter(steps))
+}
+
+#[test]
+fn a_wide_branching_reason_is_sought_on_request_and_takes_the_step_with_fewest_answers() {
+    let (left, right) = (wide_start("(0,d,1)"), wide_start("(0,e,1)"));
+    let branching = relation("branching-bisim");
+    assert!(compare_with([&left, &left], &branching, |it| it.explain = true).holds);
+    assert!(!compare_with([&left, &right], &branching, |it| it.explain = true).holds);
+    let full = compare_with([&left, &right], &branching, |it| it.evidence = true);
+    assert_eq!(full.explanation.unwrap().formula.unwrap().trim(), "<tau*><d>true");
 }
